@@ -1,5 +1,7 @@
 """Array types, and the matrix operations that NumPy has no batched name for."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -14,7 +16,7 @@ def adjoint(matrices: Complexes) -> Complexes:
 
 def flatten_batch(matrices: Complexes) -> Complexes:
     """View ``(..., rows, columns)`` as ``(count, rows, columns)``; empty matrices are fine."""
-    return matrices.reshape(int(np.prod(matrices.shape[:-2])), *matrices.shape[-2:])
+    return matrices.reshape(math.prod(matrices.shape[:-2]), *matrices.shape[-2:])
 
 
 def frozen(values: NDArray) -> NDArray:

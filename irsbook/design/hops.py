@@ -149,17 +149,20 @@ def helped_error(channels: Channels, errors: ErrorBounds, hop: str) -> Reals:
     """The bound on the squared error of a hop that the IRS helps, direct path included."""
     direct = getattr(errors, _DIRECT_LINKS[hop])
     outward, inward = map(flatten_batch, channels.cascade(hop))
-    spread = path_error(outward, inward, errors, hop)
+    spread = path_error(outward, inward, errors, CASCADES[hop])
     return (direct**0.5 + spread) ** 2 if errors.cross_terms else direct + spread**2
 
 
-def path_error(outward: Complexes, inward: Complexes, errors: ErrorBounds, role: str) -> Reals:
+def path_error(
+    outward: Complexes, inward: Complexes, errors: ErrorBounds, links: tuple[str, str]
+) -> Reals:
     """How far the true path over the IRS can be from its estimate, in Frobenius norm.
 
-    With estimates O and I, errors E and F, and no modulus in Theta above 1, the difference is
-    O Theta F + E Theta I + E Theta F. The paper keeps only the last term.
+    ``links`` names the way into the IRS and the way out. With estimates O and I, errors E and F,
+    and no modulus in Theta above 1, the difference is O Theta F + E Theta I + E Theta F. The paper
+    keeps only the last term.
     """
-    inward_error, outward_error = (getattr(errors, link) ** 0.5 for link in CASCADES[role])
+    inward_error, outward_error = (getattr(errors, link) ** 0.5 for link in links)
     spread = np.zeros(len(inward))
     if inward.shape[1]:
         spread += inward_error * outward_error

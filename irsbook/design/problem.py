@@ -129,8 +129,7 @@ def _role(channels: Channels, irs: str | None, hardware: Hardware) -> str:
     """The role that was asked for, if it is possible, or else the channels' default."""
     measured = channels.self_interference is not None
     if irs is None:
-        present = channels.relay_irs is not None and channels.irs_relay is not None
-        if not (present and channels.antennas.irs):
+        if channels.relay_irs is None or channels.irs_relay is None or not channels.relay_irs.size:
             return "off"
         irs = "fixed" if measured else "cancel"
     irs = checks.choice("irs", irs, ROLES)

@@ -10,6 +10,7 @@ from irsbook._runtime.arrays import Complexes, Reals, adjoint
 from irsbook.design.hops import path_error
 from irsbook.design.views import View
 from irsbook.model.budget import ErrorBounds
+from irsbook.model.channels import CASCADES
 from irsbook.model.rates import reflection
 from irsbook.surface import cancellation_radius, fit_setting
 from irsbook.surface.hardware import Hardware
@@ -107,7 +108,7 @@ class Loop:
         if self.errors.cross_terms and (self.errors.relay_irs or self.errors.irs_relay):
             # A setting that cancels a norm n has no modulus above n / radius, so the error of
             # the path over the IRS shrinks with it. Where it undoes the gain, the IRS stays off.
-            error = path_error(outward, inward, self.errors, "cancel")
+            error = path_error(outward, inward, self.errors, CASCADES["cancel"])
             radius = np.where(error < radius, radius, 0.0)
             efficiency = 1 - error / np.where(radius > 0, radius, np.inf)
         return Residual(plain.known, radius, efficiency, plain.theta)
@@ -115,7 +116,7 @@ class Loop:
     def fixed(self, theta: Complexes) -> Residual:
         """With an IRS that keeps one setting, whatever the unknown part turns out to be."""
         known = np.linalg.norm(self.total(theta), axis=(1, 2))
-        error = path_error(self.outward, self.inward, self.errors, "cancel")
+        error = path_error(self.outward, self.inward, self.errors, CASCADES["cancel"])
         known += error * np.abs(theta).max(axis=1, initial=0)
         return Residual(known, np.zeros(len(known)), np.zeros(len(known)), theta)
 

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.optimize import brentq
 
 from irsbook._runtime import checks
 from irsbook._runtime.confidence import half_width
@@ -102,6 +101,8 @@ def _reach(channels: Channels, irs: str) -> float:
 
 def _root(falling: Callable[[float], float], unit: float, top: float) -> float | None:
     """Where a falling function crosses zero between 0 and ``top``."""
+    from scipy.optimize import brentq  # too slow to load with the package
+
     if falling(0.0) <= 0:
         return 0.0
     if falling(top) >= 0:
