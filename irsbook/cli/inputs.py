@@ -91,6 +91,12 @@ def read_front_end(options: argparse.Namespace, stored: FrontEnd | None = None) 
         return FrontEnd(**values)
 
 
+def describes_radio(options: argparse.Namespace) -> bool:
+    """Whether some option says that the radio is not the ideal one."""
+    described = options.transmitter_noise, options.receiver_distortion, options.subtracts_leak
+    return options.wideband or any(value is not None for value in described)
+
+
 @contextmanager
 def naming_flags(*arguments: str) -> Iterator[None]:
     """Let errors name flags in place of ``irs``, ``hardware`` and these ``arguments``."""

@@ -10,16 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Reals
+from irsbook.design import Certificate
 from irsbook.files import Reading
-from irsbook.files.saving import FORMAT_VERSION, budget_record
+from irsbook.files.saving import FORMAT_VERSION, PROOF, budget_record
 from irsbook.model import LinkBudget
 from irsbook.radio import FrontEnd
 
 RATES = ("rate", "source_relay_rate", "relay_destination_rate")
 SCORES = (*RATES, "nominal_rate", "attacked_rate")
-SLOT_ARRAYS = [
-    f"{hop}_irs_{name}" for hop in ("source", "destination") for name in ("setting", "states")
-]
+SLOTS = [f"{hop}_irs_{name}" for hop in ("source", "destination") for name in ("setting", "states")]
 # Rates that agree to this share are a tie, which rounding must not decide.
 TIE = 1e-9
 
@@ -75,19 +74,22 @@ def band_notes(reading: Reading, wideband: bool) -> Iterator[str]:
         )
 
 
-def lists(result: object, *names: str) -> dict[str, Any]:
-    """Attributes with one number for each realization, as flat lists."""
-    return {name: np.ravel(getattr(result, name)).tolist() for name in names}
+def entries(result: Any, *names: str) -> dict[str, Any]:
+    """Attributes of a design or score. Arrays become lists with one entry for each realization."""
+    count, batch_axes = np.size(result.rate), np.ndim(result.rate)
+    found = {}
+    for name in names:
+        if isinstance(value := getattr(result, name), str):
+            found[name] = value
+        elif value is not None:
+            found[name] = _plain(np.reshape(value, (count, *np.shape(value)[batch_axes:])))
+    return found
 
 
-def arrays(design: Any, *names: str) -> dict[str, Any]:
-    """Those of some arrays that a design has, as lists with one entry for each realization."""
-    count, batch_axes = np.size(design.rate), np.ndim(design.rate)
-    return {
-        name: _plain(array.reshape(count, *array.shape[batch_axes:]))
-        for name in names
-        if (array := getattr(design, name)) is not None
-    }
+def proof_record(proof: Certificate) -> dict[str, Any]:
+    """What the JSON object holds under ``certificate``."""
+    found = {name: np.ravel(getattr(proof, name)).tolist() for name in PROOF}
+    return {"tolerance": proof.tolerance, "scope": proof.scope} | found
 
 
 def _plain(array: NDArray) -> Any:
@@ -99,8 +101,8 @@ def _plain(array: NDArray) -> Any:
 def half_duplex_baselines(full_rate: Reals, halves: Mapping[str, Any]) -> dict[str, Any]:
     """The rates of each kind of half duplex, and whether full duplex beats them."""
     return {
-        power: lists(half, "rate") | {"better_mode": better_mode(full_rate, half.rate)}
-        for power, half in halves.items()
+        rule: entries(half, "rate") | {"better_mode": better_mode(full_rate, half.rate)}
+        for rule, half in halves.items()
     }
 
 

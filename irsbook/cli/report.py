@@ -6,16 +6,10 @@ from typing import Any
 import numpy as np
 
 from irsbook._runtime.terminal import printable
-from irsbook.cli.record import TIE
 from irsbook.files.variables import shape_text
 
 Rates = list[float]
 
-HALF_DUPLEX_NAMES = {"peak": "the paper's half duplex", "average": "equal-energy half duplex"}
-_HALF_DUPLEX_POWERS = {
-    "peak": "a node keeps to its power in its slot",
-    "average": "a node may spend the energy of full duplex",
-}
 _PERCENTILES = (5, 50, 95)
 
 
@@ -28,10 +22,10 @@ def page(record: dict[str, Any], *paragraphs: list[str]) -> str:
 
 def _inputs(record: dict[str, Any]) -> list[str]:
     count, budget, leak = record["realizations"], record["budget"], record.get("leak_estimate")
-    batch = _counted(count, "realization")
+    batch = counted(count, "realization")
     if (radio := record.get("radio")) and radio["wideband"]:
-        band = _counted(radio["subcarriers"], "subcarrier")
-        batch = f"{_counted(radio['realizations'], 'realization')} of {band}"
+        band = counted(radio["subcarriers"], "subcarrier")
+        batch = f"{counted(radio['realizations'], 'realization')} of {band}"
     lines = [f"Channels: {batch}, each link as receive x transmit"]
     for link, about in record["channels"].items():
         source = ":".join(filter(None, (about["file"], about["variable"], about["cut"])))
@@ -65,7 +59,8 @@ def _some(entries: list[str]) -> str:
     return ", ".join(entries[:8]) + ", ..." * (len(entries) > 8)
 
 
-def _counted(count: int, thing: str) -> str:
+def counted(count: int, thing: str) -> str:
+    """A number with its noun, in the singular or the plural."""
     return f"{count} {thing}{'s' * (count > 1)}"
 
 
@@ -88,31 +83,6 @@ def table(title: str, rows: dict[str, Rates]) -> list[str]:
         values = [float(np.mean(rates)), *np.percentile(rates, percentiles)]
         lines.append(f"  {name:<{width}}{''.join(f'{bits(value):>9}' for value in values)}")
     return lines
-
-
-def verdicts(rate: Rates, baselines: dict[str, Any]) -> list[str]:
-    """Which mode is better, against each kind of half duplex."""
-    lines, full = [], np.array(rate)
-    for power, baseline in baselines.items():
-        half, better = np.array(baseline["rate"]), baseline["better_mode"].replace("_", " ")
-        verdict = f"{better}, by {bits(abs(np.mean(full - half)))} bit"
-        if len(full) > 1:
-            ahead, behind = (full, half) if better == "full duplex" else (half, full)
-            wins = np.count_nonzero(ahead > behind * (1 + TIE))
-            verdict += f" on average, and in {wins} of {len(full)} realizations"
-        lines += [
-            f"Against {HALF_DUPLEX_NAMES[power]} (--power {power}: {_HALF_DUPLEX_POWERS[power]})",
-            f"  Better mode: {'neither, their rates are equal' if better == 'tie' else verdict}",
-        ]
-    return [*lines, "Both keep the relay's antennas split; using all in each slot can carry more."]
-
-
-def gain(rate: Rates, name: str, baseline: Rates) -> str:
-    """By how much a design's mean rate exceeds that of a named baseline."""
-    mean = np.mean(baseline)
-    more = np.mean(rate) - mean
-    share = f" ({more / mean:+z.1%})" if mean > 0 else ""
-    return f"Gain over {name}: {more:+z.3f} bit{share}"
 
 
 def bits(rate: float) -> str:

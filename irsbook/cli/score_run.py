@@ -9,7 +9,7 @@ from typing import Any
 from irsbook import radio
 from irsbook._runtime.progress import show_progress
 from irsbook.cli import inputs
-from irsbook.cli.record import SCORES, band_notes, inputs_record, lists, radio_record
+from irsbook.cli.record import SCORES, band_notes, entries, inputs_record, radio_record
 from irsbook.cli.report import page, table
 from irsbook.files import Reading, StoredDesign, open_design
 
@@ -39,7 +39,7 @@ def run(options: argparse.Namespace) -> int:
 
     record = inputs_record(_less_the_design(reading, stored), budget, options)
     record["design"] = {name: str(variable) for name, variable in stored.variables.items()}
-    record["radio"] = radio_record(reading, front_end, wideband) | lists(score, *SCORES)
+    record["radio"] = radio_record(reading, front_end, wideband) | entries(score, *SCORES)
     record["notes"] += [*notes, *given.notes, *band_notes(reading, wideband)]
     record["notes"] += _notes(reading, stored)
     print(json.dumps(record, allow_nan=False) if options.json else _text(record))

@@ -11,7 +11,7 @@ from irsbook.cli.options import add_budget, add_channels, add_radio
 METHODS = ("joint", "waterfill", "alternating")
 BOUNDS = ("box", "ball", "streams")
 ROLES = ("cancel", "source", "destination", "off", "fixed")
-POWERS = ("peak", "average")
+POWER_RULES = ("peak", "average")
 
 
 def add_parser(commands: "argparse._SubParsersAction") -> None:
@@ -70,7 +70,7 @@ def _add_design(parser: argparse.ArgumentParser) -> None:
         ),
         (
             "--power",
-            POWERS,
+            POWER_RULES,
             "peak",
             "the half duplex to save: peak is the paper's, and average spends the energy of full"
             " duplex. The report shows both (default: peak)",

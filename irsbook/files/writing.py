@@ -40,7 +40,7 @@ def check_writable(file: FileName) -> Path:
     """The path of a ``.npz`` or ``.mat`` file, after a trial that leaves nothing behind."""
     path = Path(file).expanduser()
     check_name(path, ".npz", ".mat")
-    with _draft(path, publish=False) as stream:
+    with replacing(path, trial=True) as stream:
         stream.write(bytes(_TRIAL_BYTES))
     return path
 
@@ -60,7 +60,7 @@ def write_variables(path: Path, variables: dict[str, Any]) -> None:
     for name, value in variables.items():
         if isinstance(value, Batched):
             plain[name] = _for_matlab(name, *value) if matlab else value.values
-    with _draft(path, publish=True) as stream:
+    with replacing(path) as stream:
         if matlab:
             import scipy.io  # kept out of `import irsbook`
 
@@ -79,15 +79,15 @@ def _for_matlab(name: str, array: NDArray, axes: int) -> NDArray:
 
 
 @contextmanager
-def _draft(path: Path, *, publish: bool) -> Iterator[IO[bytes]]:
-    """A hidden file beside ``path``, which may take its place. Errors name only ``path``."""
+def replacing(path: Path, *, trial: bool = False) -> Iterator[IO[bytes]]:
+    """A hidden file that replaces ``path`` once whole, unless a ``trial``. Errors name ``path``."""
     draft = path.with_name(f".irsbook-{secrets.token_hex(6)}.part")
     try:
         with draft.open("xb") as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
-        if publish:
+        if not trial:
             draft.replace(path)
     except OSError as error:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None

@@ -11,7 +11,7 @@ from channel_files import INPUTS, draw, real_files, write_mat
 from numpy.testing import assert_allclose
 
 import irsbook
-from irsbook.cli import main, solve_run
+from irsbook.cli import main, solve_ideal, solve_run
 
 BUDGET = "--source-power 5 --relay-power 5 --rsi-bound 75"
 CHANNELS = irsbook.rayleigh(irsbook.Antennas(2, 2, 3, 4, irs=8), 6, variance=2)
@@ -142,7 +142,7 @@ def full_disk(descriptor):
 
 def test_a_full_disk_is_found_before_the_work(solve, monkeypatch):
     monkeypatch.setattr(os, "fsync", full_disk)
-    monkeypatch.setattr(solve_run, "pose", lambda *_: pytest.fail("it started to solve"))
+    monkeypatch.setattr(solve_ideal, "pose", lambda *_: pytest.fail("it started to solve"))
     error = solve(f"c.npz {BUDGET} --out d.npz", status=1)
     assert error == f"irsbook: error: d.npz: {os.strerror(errno.ENOSPC)}\n"
 

@@ -15,9 +15,9 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import irsbook
 from irsbook.allocation import METHODS
-from irsbook.cli import main, make_parser, solve_run
+from irsbook.cli import main, make_parser, solve_ideal
 from irsbook.cli import solve as options
-from irsbook.cli.report import HALF_DUPLEX_NAMES as REPORTED_NAMES
+from irsbook.cli.solve_report import HALF_DUPLEX_NAMES as REPORTED_NAMES
 from irsbook.companion.plots.style import HALF_DUPLEX_NAMES
 from irsbook.design.full import make_design
 from irsbook.design.half import POWERS
@@ -60,7 +60,7 @@ def residuals(saved, k):
 
 
 def test_the_choices_and_names_are_those_of_the_library():
-    ours = (options.METHODS, options.BOUNDS, options.ROLES, options.POWERS)
+    ours = (options.METHODS, options.BOUNDS, options.ROLES, options.POWER_RULES)
     assert list(map(set, ours)) == list(map(set, (METHODS, BOUNDS, ROLES, POWERS)))
     assert {p: HALF_DUPLEX_NAMES[p, False] for p in POWERS} == REPORTED_NAMES
 
@@ -285,7 +285,7 @@ def test_the_design_and_the_papers_baseline_share_one_problem(solve, monkeypatch
         posed.append(pose(*given))
         return posed[-1]
 
-    monkeypatch.setattr(solve_run, "pose", counted)
+    monkeypatch.setattr(solve_ideal, "pose", counted)
     assert solve(f"{arguments} --json")["paper"]["bound"] == "ball"
     assert [problem.irs for problem in posed] == roles
 
@@ -304,7 +304,7 @@ def test_a_solvers_warning_becomes_a_note(solve, monkeypatch):
         warnings.warn("the fit has not converged", stacklevel=1)
         return make_design(*given)
 
-    monkeypatch.setattr(solve_run, "make_design", doubtful)
+    monkeypatch.setattr(solve_ideal, "make_design", doubtful)
     assert solve(PLAIN).count("Note: the fit has not converged.") == 1
 
 
@@ -314,7 +314,7 @@ def test_a_terminal_sees_progress_apart_from_the_result(monkeypatch, capsys):
         return make_design(*arguments, **choices)
 
     monkeypatch.setattr("irsbook._runtime.progress._REFRESH_SECONDS", 0.01)
-    monkeypatch.setattr(solve_run, "make_design", slow)
+    monkeypatch.setattr(solve_ideal, "make_design", slow)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert main(["solve", *PLAIN.split(), "--json"]) == 0
     out, err = capsys.readouterr()
