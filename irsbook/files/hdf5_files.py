@@ -5,7 +5,7 @@ different channel, and they cannot tell the size of a cell's contents without lo
 """
 
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -14,7 +14,7 @@ import numpy as np
 import scipy.sparse
 from numpy.typing import NDArray
 
-from irsbook.files.matlab_values import Value, dense, matlab_kind, variables_in
+from irsbook.files.matlab_values import Value, arrays_at, dense, matlab_kind, variables_in
 from irsbook.files.parts import PARTS, join
 from irsbook.files.variables import KINDS, Variable, check_entries, shape_text
 
@@ -53,17 +53,14 @@ def plain_variables(path: Path) -> list[Variable]:
 def matlab_variables(path: Path) -> list[Variable]:
     """The variables of a file, with the fields of each struct in the struct's place."""
 
-    @contextmanager
-    def opened(name: str) -> Iterator[Value]:
+    def read(key: str, dotted: str) -> list[NDArray]:
         with _opened(path) as file:
-            yield _value(file[name])
+            return arrays_at(_value(file[key]), dotted)
 
     with _opened(path) as file:
-        variables = [
-            variable
-            for name in _members(file)
-            for variable in variables_in(path, name, _value(file[name]), partial(opened, name))
-        ]
+        variables: list[Variable] = []
+        for key in _members(file):
+            variables += variables_in(path, key, _value(file[key]), partial(read, key))
         faults = {key: _link_fault(file, key) for key in file}
         return variables + [_unfollowed(path, key, why) for key, why in faults.items() if why]
 

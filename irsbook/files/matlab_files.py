@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,9 +9,11 @@ from typing import Any
 import numpy as np
 import scipy.io
 import scipy.sparse
+from numpy.typing import NDArray
 
+from irsbook.files import matlab_values as values
 from irsbook.files.matlab_audit import Header, audit, headers
-from irsbook.files.matlab_values import Value, dense, matlab_kind, variable_at, variables_in
+from irsbook.files.matlab_values import Value, arrays_at
 from irsbook.files.variables import Variable, cause_of
 
 
@@ -25,21 +26,24 @@ def matlab_variables(path: Path) -> list[Variable]:
     for name, shape, matlab_class, offset, holds_structs in found:
         if not name:  # MATLAB's own bookkeeping
             continue
-        opened, kind = partial(_load, path, name, offset), matlab_kind(matlab_class)
+        kind = values.matlab_kind(matlab_class)
         if holds_structs:
             try:
-                with opened() as value:
-                    kept: Any = partial(nullcontext, value)
-                    variables += variables_in(path, name, value, kept)
+                value = _load(path, name, offset)
+                variables += values.variables_in(path, name, value, partial(arrays_at, value))
                 continue
             except Exception as error:  # The links may well be elsewhere in the file.
                 kind = f"{kind} (unopened because {cause_of(error)})"
-        variables.append(variable_at(path, name, tuple(map(int, shape)), kind, opened))
+        read = partial(_read, path, name, offset)
+        variables.append(values.variable_at(path, name, tuple(map(int, shape)), kind, read))
     return variables
 
 
-@contextmanager
-def _load(path: Path, name: str, offset: int | None) -> Iterator[Value]:
+def _read(path: Path, name: str, offset: int | None, dotted: str) -> list[NDArray]:
+    return arrays_at(_load(path, name, offset), dotted)
+
+
+def _load(path: Path, name: str, offset: int | None) -> Value:
     classes = set() if offset is None else audit(path, offset)
     with path.open("rb") as stream, warnings.catch_warnings():
         warnings.simplefilter("ignore")  # SciPy also returns the complaint in the value's place.
@@ -49,7 +53,7 @@ def _load(path: Path, name: str, offset: int | None) -> Iterator[Value]:
         typed = load(mat_dtype=True)[name] if "logical" in classes else value
     if isinstance(value, str):
         raise ValueError(f"it is damaged ({value})")
-    yield _value(value, typed)
+    return _value(value, typed)
 
 
 def _value(value: Any, typed: Any) -> Value:
@@ -59,7 +63,7 @@ def _value(value: Any, typed: Any) -> Value:
 
     kind = _kind(typed)
     fields = value.dtype.names if kind == "struct" and value is not None else ()
-    array = partial(dense if scipy.sparse.issparse(value) else np.asarray, value)
+    array = partial(values.dense if scipy.sparse.issparse(value) else np.asarray, value)
     return Value(kind, np.shape(value), fields, inside, array)
 
 

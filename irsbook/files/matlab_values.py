@@ -6,7 +6,6 @@ way is a batch, unless an index such as ``data{2}.user(3).channel`` picks one el
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import AbstractContextManager
 from functools import partial
 from itertools import islice
 from pathlib import Path
@@ -35,20 +34,37 @@ class Value(NamedTuple):
     array: Callable[[], NDArray]
 
 
-Opener = Callable[[], AbstractContextManager[Value]]
+# From a dotted name to its arrays, which may mean opening the file again.
+Reader = Callable[[str], list[NDArray]]
 
 
-def variables_in(path: Path, name: str, value: Value, opened: Opener) -> Iterator[Variable]:
-    """A variable for each path to an array. ``opened`` gives the value again, for reading."""
-    for fields, batch, last, gathered in _paths(value, _DEPTH):
-        kind = "cell" if batch and last.kind == "numbers" else last.kind
-        yield variable_at(
-            path, ".".join((name, *fields)), batch or last.shape, kind, opened, gathered
-        )
+def variables_in(path: Path, name: str, value: Value, read: Reader) -> Iterator[Variable]:
+    """A variable for each path to an array, as the first elements of cells and structs show it."""
+
+    def walk(
+        name: str, value: Value, batch: tuple[int, ...], gathered: bool, depth: int
+    ) -> Iterator[Variable]:
+        fields = [""] if value.kind == "cell" else value.fields
+        if 0 in value.shape or not fields or not depth:
+            kind = "cell" if batch and value.kind == "numbers" else value.kind
+            yield variable_at(path, name, batch or value.shape, kind, read, gathered)
+            return
+        if value.kind == "cell" or value.shape != (1, 1):
+            both = tuple(n for n in (*value.shape, *batch) if n != 1) or (1, 1)  # fastest first
+            batch = both if batch else value.shape
+        for field in fields:
+            filled = (inner for inner in value.inside(field) if 0 not in inner.shape)
+            first = next(filled, None) or next(value.inside(field))
+            if field:
+                yield from walk(f"{name}.{field}", first, batch, bool(batch), depth - 1)
+            else:
+                yield from walk(name, first, batch, gathered, depth - 1)
+
+    return walk(name, value, (), False, _DEPTH)
 
 
 def variable_at(
-    path: Path, name: str, shape: tuple[int, ...], kind: str, opened: Opener, gathered: bool = False
+    path: Path, name: str, shape: tuple[int, ...], kind: str, read: Reader, gathered: bool = False
 ) -> Variable:
     """The variable at a dotted name."""
 
@@ -57,49 +73,23 @@ def variable_at(
             return None
         pairs = zip(name.split("."), indexed.split("."), strict=True)
         exact = ".".join(ours + theirs[len(ours) :] for ours, theirs in pairs)
-        arrays = _arrays(opened, exact)
+        arrays = read(exact)
         form = (arrays[0].shape, "numbers") if len(arrays) == 1 else ((len(arrays), 1), "cell")
         return Variable(path, exact, *form, lambda: arrays, matlab=True)
 
-    read = partial(_arrays, opened, name)
-    return Variable(path, name, shape, kind, read, matlab=True, gathered=gathered, select=select)
+    whole = partial(read, name)
+    return Variable(path, name, shape, kind, whole, matlab=True, gathered=gathered, select=select)
 
 
-def _paths(
-    value: Value, depth: int
-) -> Iterator[tuple[tuple[str, ...], tuple[int, ...], Value, bool]]:
-    """The fields, the batch (fastest axis first) and the end of each path, by the first elements.
-
-    The last item says whether a struct is inside a batch.
-    """
-    fields = [""] if value.kind == "cell" else value.fields
-    if 0 in value.shape or not fields or not depth:
-        yield (), (), value, False
-        return
-    own = value.shape if value.kind == "cell" or value.shape != (1, 1) else ()
-    for field in fields:
-        filled = (inner for inner in value.inside(field) if 0 not in inner.shape)
-        first = next(filled, None) or next(value.inside(field))
-        for rest, batch, last, gathered in _paths(first, depth - 1):
-            names = (field, *rest) if field else rest
-            both = tuple(n for n in (*batch, *own) if n != 1) or (1, 1)
-            yield (
-                names,
-                both if batch and own else batch or own,
-                last,
-                gathered or bool(own and names),
-            )
-
-
-def _arrays(opened: Opener, name: str) -> list[NDArray]:
+def arrays_at(value: Value, name: str) -> list[NDArray]:
+    """The arrays at a dotted name, whose first word stands for ``value``."""
     steps = [int(i) if i else field for field, i in re.findall(rf"\.([^.({{]+)|{_INDEX}", name)]
-    with opened() as value:
-        found = list(_follow(value, steps, re.split(r"[.({]", name)[0], _DEPTH))
-        for number, last in enumerate(found, start=1):
-            if last.kind != "numbers" and last is not value:  # whose kind the caller knows
-                raise ValueError(f"cell {number} holds {last.kind} data, not a matrix of numbers")
-        check_entries(*(last.shape for last in found))
-        return [last.array() for last in found]
+    found = list(_follow(value, steps, re.split(r"[.({]", name)[0], _DEPTH))
+    for number, last in enumerate(found, start=1):
+        if last.kind != "numbers" and last is not value:  # whose kind the caller knows
+            raise ValueError(f"cell {number} holds {last.kind} data, not a matrix of numbers")
+    check_entries(*(last.shape for last in found))
+    return [last.array() for last in found]
 
 
 def _follow(value: Value, steps: list[Any], where: str, depth: int) -> Iterator[Value]:
