@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,7 +54,7 @@ def parse_axes(axes: Axes) -> tuple[str, ...]:
     return words
 
 
-def usual_axes(variable: Variable, shape: tuple[int, ...]) -> tuple[str, ...]:
+def _usual_axes(variable: Variable, shape: tuple[int, ...]) -> tuple[str, ...]:
     """The order of axes that is usual in the variable's format."""
     if variable.needs_axes:
         raise ValueError(variable.needs_axes)
@@ -81,14 +82,13 @@ def _preset_axes(name: str, shape: tuple[int, ...], *, real: bool) -> tuple[str,
 
 @dataclass(frozen=True)
 class Layout:
-    """The meaning of each axis of a stored array, or of each of ``cells`` arrays."""
+    """The meaning of each axis of a variable's array, or of each of its ``cells``."""
 
+    variable: Variable = field(repr=False)
     shape: tuple[int, ...]
     axes: tuple[str, ...]
-    matlab: bool
     cells: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()  # what about this reading deserves a second look
-    cut: dict[str, list[int]] = field(default_factory=dict)  # the indices kept along some axes
     wideband: bool = False  # whether the band stays apart from the other batch axes
 
     @classmethod
@@ -98,7 +98,7 @@ class Layout:
         """Name the axes of a variable, or of its cells, as the user says or the format suggests."""
         cells = variable.shape[::-1] if variable.kind == "cell" else ()
         if axes is None:
-            words = variable.axes or usual_axes(variable, shape)
+            words = variable.axes or _usual_axes(variable, shape)
             shape = (*shape, 1, 1)[: len(words)]
         elif {"rx", "tx"} <= {*variable.axes}:
             raise ValueError("the file states its own axes, so set no --axes for it")
@@ -121,25 +121,26 @@ class Layout:
             )
         if "part" in words and (length := shape[words.index("part")]) != 2:
             raise ValueError(f"its axis of real and imaginary parts has length {length}, not 2")
-        whole = cls(shape, words, variable.matlab, cells)
-        return cls(shape, words, variable.matlab, cells, cut=whole._kept(variable.cut))
+        return cls(variable, shape, words, cells)
 
-    def _kept(self, cut: str) -> dict[str, list[int]]:
-        lists = parse_cut(cut) if cut else {}
+    @cached_property
+    def cut(self) -> dict[str, list[int]]:
+        """The indices that are kept along some axes."""
+        lists = parse_cut(self.variable.cut) if self.variable.cut else {}
         if absent := [word for word in NODES if word in lists and word not in self.axes]:
             raise ValueError(
                 f"it was read as {self}, with no axis of {absent[0]}s; --axes sionna has one, and"
                 " antennas are cut with rx and tx"
             )
         return {
-            word: indices(listed, self.size(word), _CUT_THINGS.get(word, word))
+            word: indices(listed, self._stored_size(word), _CUT_THINGS.get(word, word))
             for word, listed in lists.items()
         }
 
     def _positions(self, *words: str) -> list[int]:
         """The axes of those names, slowest first: MATLAB counts with the first index fastest."""
         positions = [index for index, name in enumerate(self.axes) if name in words]
-        return positions[::-1] if self.matlab else positions
+        return positions[::-1] if self.variable.matlab else positions
 
     def _stored_size(self, word: str) -> int:
         return math.prod(self.shape[index] for index in self._positions(word))
@@ -149,29 +150,28 @@ class Layout:
         return len(self.cut[word]) if word in self.cut else self._stored_size(word)
 
     @property
+    def _batch_positions(self) -> list[int]:
+        """The batch axes in their order of reading. A band that stays apart is the last."""
+        if self.wideband:
+            return self._positions("batch", *NODES) + self._positions("band")
+        return self._positions(*_BATCH)
+
+    @property
     def lengths(self) -> tuple[int, ...]:
         """The length of every batch axis, the band among them, slowest first."""
-        inner = [(self.axes[index], self.shape[index]) for index in self._positions(*_BATCH)]
+        inner = [(self.axes[index], self.shape[index]) for index in self._batch_positions]
         cells = [length for length in self.cells if length != 1]
         return *cells, *(self.size(word) if word in NODES else length for word, length in inner)
 
     @property
-    def _band_axis(self) -> int:
-        """Where in `lengths` the band is, counted from the end: the last, unless it is named."""
-        words = [self.axes[index] for index in self._positions(*_BATCH)]
-        return words.index("band") - len(words) if "band" in words else -1
-
-    @property
     def subcarriers(self) -> int:
-        """The length of the axis that is the band, or would be taken for it."""
-        return self.lengths[self._band_axis] if self.lengths else 1
+        """The length of the band, or else of the last batch axis, which would be taken for it."""
+        return self.size("band") if "band" in self.axes or not self.lengths else self.lengths[-1]
 
     @property
     def batch(self) -> tuple[int, ...]:
         """The axes longer than 1 that become the realizations, slowest first."""
-        lengths = list(self.lengths)
-        if self.wideband and lengths:
-            del lengths[self._band_axis]
+        lengths = self.lengths[:-1] if self.wideband else self.lengths
         return tuple(length for length in lengths if length != 1)
 
     @property
@@ -185,9 +185,6 @@ class Layout:
         """Gather the array or the cells into one array of the arranged shape."""
         check_entries(self.arranged_shape)
         matrices = np.array([self._matrices(array) for array in arrays], dtype=np.complex128)
-        matrices = matrices.reshape(*self.lengths, self.size("rx"), self.size("tx"))
-        if self.wideband and self.lengths:
-            matrices = np.moveaxis(matrices, self._band_axis - 2, -3)
         return matrices.reshape(self.arranged_shape)
 
     def _matrices(self, array: NDArray) -> NDArray:
@@ -195,8 +192,8 @@ class Layout:
         array = array.reshape(self.shape)
         for word in self.cut.keys() & NODES:
             array = array.take(self.cut[word], axis=self.axes.index(word))
-        groups = (("part",), _BATCH, ("rx",), ("tx",))
-        array = array.transpose([index for words in groups for index in self._positions(*words)])
+        antennas = self._positions("rx") + self._positions("tx")
+        array = array.transpose(self._positions("part") + self._batch_positions + antennas)
         if "part" in self.axes:
             array = join(*array)
         array = array.reshape(-1, self._stored_size("rx"), self._stored_size("tx"))

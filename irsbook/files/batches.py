@@ -22,50 +22,47 @@ def check_frequencies(variables: Iterable[Variable]) -> None:
                 )
 
 
-def common_band(variables: Mapping[str, Variable], layouts: Mapping[str, Layout]) -> int:
+def common_band(layouts: Mapping[str, Layout]) -> int:
     """The number of subcarriers. A link that has just one is the same on all."""
-    bands = {link: layout.subcarriers for link, layout in layouts.items() if layout.wideband}
-    if len({*bands.values()} - {1}) > 1:
+    banded = [layout for layout in layouts.values() if layout.wideband and layout.subcarriers > 1]
+    if len({layout.subcarriers for layout in banded}) > 1:
         listed = "; ".join(
-            f"{variables[link]} has {band} subcarriers, read as {layouts[link]}"
-            for link, band in bands.items()
-            if band > 1
+            f"{layout.variable} has {layout.subcarriers} subcarriers, read as {layout}"
+            for layout in banded
         )
         raise ValueError(f"the bands do not match: {listed}. Set --axes if this reading is wrong")
-    return max(bands.values(), default=1)
+    return banded[0].subcarriers if banded else 1
 
 
-def check_batches(variables: Mapping[str, Variable], layouts: Mapping[str, Layout]) -> None:
+def check_batches(layouts: Mapping[str, Layout]) -> None:
     """Refuse links that differ in their realizations. A link without any serves them all."""
-    batches = {link: layout.batch for link, layout in layouts.items() if layout.batch}
+    batched = {link: layout for link, layout in layouts.items() if layout.batch}
     # A table lists its realizations in one run, whatever axes they had before.
-    shapes = {batch for link, batch in batches.items() if not variables[link].axes}
-    if len(shapes) <= 1 and len({*map(math.prod, batches.values())}) <= 1:
+    shapes = {layout.batch for layout in batched.values() if not layout.variable.axes}
+    if len(shapes) <= 1 and len({math.prod(layout.batch) for layout in batched.values()}) <= 1:
         return
     listed = "; ".join(
-        f"{variables[link]} has {shape_text(batch)} realizations, read as {layouts[link]}"
-        for link, batch in batches.items()
+        f"{layout.variable} has {shape_text(layout.batch)} realizations, read as {layout}"
+        for layout in batched.values()
     )
     remedies = ["Set --axes if this reading is wrong"]
-    if LEAK in batches:
+    if LEAK in batched:
         remedies.append(f"--leak-coverage if {LEAK} holds repeats")
-    bands = {layouts[link].subcarriers for link in batches if not layouts[link].wideband}
+    bands = {layout.subcarriers for layout in batched.values() if not layout.wideband}
     if len(bands) == 1:
         remedies.append(f"add --wideband if the axis of length {min(bands)} is the band")
     raise ValueError(f"the batches do not match: {listed}. {', or '.join(remedies)}")
 
 
-def check_squeezed(
-    variables: Mapping[str, Variable], layouts: Mapping[str, Layout], stated: Collection[str]
-) -> None:
+def check_squeezed(layouts: Mapping[str, Layout], stated: Collection[str]) -> None:
     """Refuse what looks like one matrix but may be a squeezed batch of single-antenna links."""
     counts = {count for layout in layouts.values() for count in layout.arranged_shape[:-2]} - {1}
     for link, layout in layouts.items():
-        settled = link in stated or variables[link].axes or {"rx", "tx", "part"} <= {*layout.axes}
+        settled = link in stated or layout.variable.axes or {"rx", "tx", "part"} <= {*layout.axes}
         single = math.prod(layout.lengths) == 1 and not layout.cut
         if single and not settled and (alike := counts & {*layout.shape}):
             raise ValueError(
-                f"{variables[link]} of shape {shape_text(layout.shape)} may be one matrix for all"
+                f"{layout.variable} of shape {shape_text(layout.shape)} may be one matrix for all"
                 f" {max(alike)} realizations, or a vector for each; name this link's axes, as in"
                 f" --axes {link}=rx,tx for one matrix or --axes {link}=batch,tx for a row each"
             )

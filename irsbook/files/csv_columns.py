@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from itertools import groupby
 
 import numpy as np
@@ -60,14 +61,8 @@ def gains(table: Table, values: NDArray) -> tuple[NDArray, tuple[str, ...]]:
     entries = [i for i in range(values.shape[1]) if i not in indices]
     names = [table.names[i] for i in entries] if table.names else []
     matrix, names = _join_parts(values[:, entries], names, table)
-    if indices and matrix.shape[1] == 1 and {*indices.values()} - {*_BATCH} == {"rx", "tx"}:
-        return _from_long_form(table, values, indices, matrix[:, 0])
     if indices:
-        listed = ", ".join(repr(table.names[i]) for i in indices)
-        raise ValueError(
-            f"it has index columns ({listed}); a table with a row for each entry needs the"
-            " columns rx and tx, and one of gains"
-        )
+        return _from_long_form(table, values.real, indices, matrix)
     if not _are_alike(names, table) and not re.fullmatch(r"\d+e0", table.rows[0].cells[0]):
         _refuse_indices(values, table)
     return matrix, ()
@@ -129,20 +124,17 @@ def _are_alike(names: list[str], table: Table) -> bool:
     """Whether the header says that all columns are gains. Raise if it says that some are not."""
     stems = [stem(name) for name in names]
     numbered = [s for s, name in zip(stems, names, strict=True) if re.search(r"\d", name)]
-    usual = max(numbered, key=numbered.count, default=None)
-    if usual is None or numbered.count(usual) < min(2, len(names)):
-        if len(set(stems) - {""}) > 1:
-            table.notes.append(
-                f"its columns {', '.join(map(repr, names[:4]))} were all read as gains"
-            )
+    usual = max(numbered, key=numbered.count, default="")
+    in_series = bool(numbered) and numbered.count(usual) >= min(2, len(names))
+    if len(set(stems) if in_series else set(stems) - {""}) > 1:
+        table.notes.append(f"its columns {', '.join(map(repr, names[:4]))} were all read as gains")
+    if not in_series:
         return False
     digits = ["".join(re.findall(r"\d", name)) for name in names]
     if odd := [n for n, s, d in zip(names, stems, digits, strict=True) if s != usual and not d]:
         raise ValueError(
             f"its column {odd[0]!r} is named unlike the others; delete it, or {_REMEDY}"
         )
-    if len(set(stems)) > 1:
-        table.notes.append(f"its columns {', '.join(map(repr, names[:4]))} were all read as gains")
     places = [len(set(place)) for place in zip(*digits, strict=False)]
     if sum(n > 1 for n in places) > 1 and math.prod(places) == len(set(digits)):
         numbers = sorted(int(number[:18] or 0) for number in digits)
@@ -235,30 +227,27 @@ def _from_long_form(
 ) -> tuple[NDArray, tuple[str, ...]]:
     """Matrices and their axes, from a row for each entry, in any order."""
     listed = ", ".join(repr(table.names[i]) for i in indices)
-    levels, places = [], []
-    for axes in (_BATCH, ("rx",), ("tx",)):
-        keys = values.real[:, [index for index in indices if indices[index] in axes]]
-        level, place = np.unique(keys, axis=0, return_inverse=True)
-        levels.append(level)
-        places.append(place.ravel())
-    shape = [len(level) for level in levels]
-    if not math.prod(shape) == len(set(zip(*places, strict=True))) == len(entries):
+    if entries.shape[1] != 1 or {*indices.values()} - {*_BATCH} != {"rx", "tx"}:
         raise ValueError(
-            f"its index columns ({listed}) call for {math.prod(shape):,} entries, each once, but"
+            f"it has index columns ({listed}); a table with a row for each entry needs the"
+            " columns rx and tx, and one of gains"
+        )
+
+    def levels(columns: Iterable[int]) -> int:
+        return len(np.unique(values[:, list(columns)], axis=0))
+
+    batch, rx, tx = ([i for i in indices if indices[i] in on] for on in (_BATCH, ["rx"], ["tx"]))
+    keys, order = np.unique(values[:, batch + rx + tx], axis=0, return_index=True)
+    count = levels(batch) * levels(rx) * levels(tx)
+    if not count == len(keys) == len(entries):
+        raise ValueError(
+            f"its index columns ({listed}) call for {count:,} entries, each once, but"
             f" its {len(entries):,} rows miss or repeat some"
         )
     table.left_out.append(f"the columns {listed} (indices)")
-    matrices = np.empty(shape, entries.dtype)
-    matrices[tuple(places)] = entries
-    lengths, batch_axes = _batch_axes(levels[0], [a for a in indices.values() if a in _BATCH])
-    return matrices.reshape(*lengths, *shape[1:]), (*batch_axes, "rx", "tx")
-
-
-def _batch_axes(levels: NDArray, axes: list[str]) -> tuple[list[int], list[str]]:
-    """The lengths and names of the axes that sorted ``levels`` span, with the band as one."""
-    runs = [(axis, list(run)) for axis, run in groupby(range(len(axes)), axes.__getitem__)]
-    names = [axis for axis, _ in runs]
-    lengths = [len(np.unique(levels[:, columns], axis=0)) for _, columns in runs]
-    if names.count("band") == 1 and math.prod(lengths) == len(levels):
-        return lengths, names
-    return [len(levels)], ["batch"]
+    # The band is an axis of its own if its columns stand together, and every draw has all of it.
+    axes = [axis for axis, _ in groupby(batch, indices.__getitem__)]
+    lengths = [levels(columns) for _, columns in groupby(batch, indices.__getitem__)]
+    if axes.count("band") != 1 or math.prod(lengths) != levels(batch):
+        axes, lengths = ["batch"], [levels(batch)]
+    return entries[order].reshape(*lengths, levels(rx), levels(tx)), (*axes, "rx", "tx")

@@ -26,12 +26,12 @@ def csv_variables(path: Path) -> list[Variable]:
     _check_cells(table.rows, cut_short=not text.endswith("\n"))
     _check_decimal_marks(table.rows, separator)
     variable = sweep_variable(path, table) or _matrix_variable(path, table)
-    notes += variable.notes
+    notes += table.notes
     if path.suffix.lower() not in _SUFFIXES:
         if notes:  # Nothing but its content says that this is a table, so that must be plain.
             raise ValueError(f"it may not be a table, since {notes[0]}; if it is, name it .csv")
         notes.append(f"it was read as a text table, despite its suffix {path.suffix}")
-    return [replace(variable, notes=tuple(notes))]
+    return [replace(variable, notes=tuple(notes), left_out=tuple(table.left_out))]
 
 
 def _matrix_variable(path: Path, table: Table) -> Variable:
@@ -44,17 +44,9 @@ def _matrix_variable(path: Path, table: Table) -> Variable:
         raise ValueError(f"line {table.rows[row].line}: entry {column + 1} is {kind}")
     spelled = any(numbers.is_complex(cell) for row in table.rows for cell in row.cells)
     matrix, axes = gains(table, values if spelled else values.real)
-    return Variable(
-        path,
-        "",
-        matrix.shape,
-        "numbers",
-        lambda: [matrix],
-        notes=(*table.notes, *([] if axes else _blocks_doubt(table.rows))),
-        left_out=tuple(table.left_out),
-        axes=axes,
-        needs_axes=table.needs_axes,
-    )
+    if not axes:
+        table.notes += _blocks_doubt(table.rows)
+    return Variable.of(path, matrix, axes=axes, needs_axes=table.needs_axes)
 
 
 def _check_cells(rows: list[Row], *, cut_short: bool) -> None:

@@ -53,7 +53,7 @@ class Table:
         keep = slice(1, None) if index == 0 else slice(-1)
         self.rows = [Row(row.line, row.cells[keep]) for row in self.rows]
         self.names = self.names[keep]
-        self.left_out += [f"the {'last' if index else 'first'} column ({reason})"] * bool(reason)
+        self.left_out.append(f"the {'last' if index else 'first'} column ({reason})")
 
 
 def find_table(rows: list[Row], comments: list[Row]) -> Table:

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsbook.files.csv_labels import Table, counts
+from irsbook.files.cuts import pick_ports
 from irsbook.files.parts import PARTS, join
-from irsbook.files.ports import pick_ports
 from irsbook.files.variables import Variable
 
 _HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
@@ -60,14 +60,13 @@ def sweep_variable(path: Path, table: Table) -> Variable | None:
     repeated = len(set(frequency.values)) < len(frequency.values)
     units = [_HERTZ[word] for word in said[swept[0]] & _HERTZ.keys()]
     frequencies = tuple(frequency.values * units[0]) if units and not repeated else ()
-    notes = [
+    table.notes += [
         f"its column {column.name!r} names no unit, and was read as a linear amplitude"
         for column in columns
         if column.holds == "size"
     ]
-    left_out = (*table.left_out, f"the column {frequency.name!r} (frequencies)")
-    variable = Variable(path, "", gains.shape, "numbers", lambda: [gains], left_out=left_out)
-    variable = replace(variable, notes=(*table.notes, *notes), frequencies=frequencies)
+    table.left_out.append(f"the column {frequency.name!r} (frequencies)")
+    variable = Variable.of(path, gains, frequencies=frequencies)
     if repeated:
         doubt = "its frequencies repeat; if each row is a realization, write --axes batch,tx"
         return replace(variable, needs_axes=doubt)

@@ -20,26 +20,26 @@ _USUAL_ANTENNAS = 16
 
 def other_orders(layout: Layout, *, real: bool) -> Iterator[str]:
     """What else an array may mean that was read in its format's usual order."""
-    options, count = [], len(layout.shape)
+    options, count, matlab = [], len(layout.shape), layout.variable.matlab
     if count in PRESETS["sionna"]:
         options.append("--axes sionna for Sionna's layout")
-    if count in (4, 5) and not layout.matlab:
+    if count in (4, 5) and not matlab:
         options.append("--axes deepmimo for DeepMIMO's users, rx, tx and subcarriers")
-    others = list(layout.axes[:-1] if layout.matlab or count == 2 else layout.axes[1:])
+    others = list(layout.axes[:-1] if matlab or count == 2 else layout.axes[1:])
     pairs = [index for index, length in enumerate(layout.shape) if real and length == 2]
     if parts := [",".join([*others[:index], "part", *others[index:]]) for index in pairs]:
         options.append(f"--axes {' or --axes '.join(parts)} for real and imaginary parts")
     if options or count >= 4:
         named = list(layout.axes)
         if layout.wideband and layout.lengths and count > 2:
-            named[2 if layout.matlab else -3] = "band"
+            named[2 if matlab else -3] = "band"
         options.append(f"--axes {','.join(named)} to confirm this reading")
         yield f"it was read as {layout}; write {', or '.join(options)}"
 
 
 def batch_at_the_other_end(first: Layout, second: Layout) -> Iterator[str]:
     """A note if both hops make more sense with the batch at the other end."""
-    end, other = (0, "batch,rx,tx") if first.matlab else (-1, "rx,tx,batch")
+    end, other = (0, "batch,rx,tx") if first.variable.matlab else (-1, "rx,tx,batch")
     length = first.shape[end]
     plausible = max(_USUAL_ANTENNAS, math.prod(first.lengths))
     if length == second.shape[end] and length > plausible and max(first.shape) > min(first.shape):

@@ -139,29 +139,23 @@ def read_channels(
                 matrices[link] = matrices[link].reshape(layout.lengths + matrices[link].shape[-2:])
         else:
             batches.check_frequencies(variables.values())
-            batches.check_batches(variables, batched)
-            batches.check_squeezed(variables, batched, stated=own)
-        channels = _channels(matrices, variables, layouts, wideband)
+            batches.check_batches(batched)
+            batches.check_squeezed(batched, stated=own)
+        channels = _channels(matrices, layouts, wideband)
 
-    notes = _notes(variables, layouts, unused, axes_unstated=unstated)
+    notes = _notes(layouts, unused, axes_unstated=unstated)
     notes = notes if flags else [in_python(note) for note in notes]
     named = [layout.subcarriers for layout in layouts.values() if "band" in layout.axes]
     subcarriers = channels.batch_shape[-1] if wideband else max(named, default=0)
     return Reading(channels, variables, layouts, unused, notes, leak, subcarriers)
 
 
-def _notes(
-    variables: dict[str, Variable],
-    layouts: dict[str, Layout],
-    unused: list[Variable],
-    *,
-    axes_unstated: bool,
-) -> list[str]:
+def _notes(layouts: dict[str, Layout], unused: list[Variable], *, axes_unstated: bool) -> list[str]:
     notes = [note for layout in layouts.values() for note in layout.notes]
     for variable in unused:
         if variable.kind == "link" and not link_of(variable):  # perhaps to a group of channels
             notes.append(printable(f"{variable} was not searched: {variable.fault}"))
-    first = variables["source_relay"]
+    first = layouts["source_relay"].variable
     if axes_unstated and not (first.axes or first.cut or first.saved_by_us):
         hops = layouts["source_relay"], layouts["relay_destination"]
         notes += doubts.batch_at_the_other_end(*hops)
@@ -211,13 +205,10 @@ def _read_links(
 
 
 def _channels(
-    matrices: dict[str, Complexes],
-    variables: dict[str, Variable],
-    layouts: dict[str, Layout],
-    wideband: bool,
+    matrices: dict[str, Complexes], layouts: dict[str, Layout], wideband: bool
 ) -> Channels:
     if wideband:
-        band = batches.common_band(variables, layouts)
+        band = batches.common_band(layouts)
         matrices = {
             link: np.broadcast_to(h, (*h.shape[:-3], band, *h.shape[-2:]))
             for link, h in matrices.items()
@@ -225,5 +216,5 @@ def _channels(
     try:
         return Channels(**matrices)
     except ValueError as error:
-        read_as = "; ".join(f"{variables[link]} as {layout}" for link, layout in layouts.items())
+        read_as = "; ".join(f"{layout.variable} as {layout}" for layout in layouts.values())
         raise ValueError(f"{error}. Set --axes if this reading is wrong: {read_as}") from None

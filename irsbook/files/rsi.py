@@ -136,10 +136,9 @@ def estimate_leak(
     averaged = min(len(leaks) // 2, len(leaks) - needed)
     leak = leaks[:averaged].mean(axis=0)
     residuals = leaks[averaged:] - leak
-    bound = estimate_rsi_bound(
-        residuals, coverage, confidence=confidence, wideband=residuals.ndim > 3
-    )
-    return LeakEstimate(leak, bound)
+    banded = residuals.ndim > 3
+    rsi_bound = estimate_rsi_bound(residuals, coverage, confidence=confidence, wideband=banded)
+    return LeakEstimate(leak, rsi_bound)
 
 
 def read_repeats(

@@ -10,20 +10,14 @@ from irsbook import radio
 from irsbook._runtime import checks
 from irsbook._runtime.arrays import Complexes
 from irsbook.design import Certificate, Design, FullDuplexDesign, HalfDuplexDesign
-from irsbook.files.formats import FileName
+from irsbook.files.formats import FileName, open_variables
 from irsbook.files.names import link_of
 from irsbook.files.parts import join_parts
 from irsbook.files.rsi import LeakEstimate
-from irsbook.files.variables import OUR_MARK
-from irsbook.files.writing import (
-    FORMAT_VERSION,
-    Batched,
-    check_writable,
-    present_variables,
-    write_variables,
-)
-from irsbook.model.budget import LinkBudget
-from irsbook.model.channels import Channels
+from irsbook.files.variables import OUR_MARK, Variable
+from irsbook.files.writing import FORMAT_VERSION, Batched, check_writable, write_variables
+from irsbook.model import Channels, LinkBudget
+from irsbook.model.antennas import LINKS
 
 PROOF = ("upper_bound", "lower_bound", "proved", "optimal", "boxes")
 
@@ -147,7 +141,7 @@ def save_channels(file: FileName, channels: Channels) -> None:
     checks.instance("channels", channels, Channels)
     path = check_writable(file)
     occupied = path.exists() and path.stat().st_size > 0
-    if occupied and not any(variable.name == OUR_MARK for variable in present_variables(path)):
+    if occupied and not any(variable.name == OUR_MARK for variable in _present_variables(path)):
         raise ValueError(
             f"will not replace {path}, which save_channels did not write; choose another name"
         )
@@ -167,18 +161,25 @@ def _without_repeats(matrices: Complexes) -> Complexes:
 def check_destination(file: FileName) -> Path:
     """The path that `save_design` would write; a command asks before it starts a long solve."""
     path = check_writable(file)
-    if any(map(link_of, join_parts(present_variables(path)))):
+    if any(map(link_of, join_parts(_present_variables(path)))):
         raise ValueError(f"will not replace {path}, which holds channels; choose another name")
     return path
+
+
+def _present_variables(path: Path) -> list[Variable]:
+    """What writing to this path would replace, as far as it can be read."""
+    try:
+        return open_variables(path, any_suffix=True)
+    except (ValueError, OSError):
+        return []
 
 
 def budget_record(budget: LinkBudget) -> dict[str, float | bool]:
     """A budget under the names that it has in files."""
     levels = asdict(budget)
-    bounds = levels.pop("errors")
-    cross_terms = bounds.pop("cross_terms")
-    errors = {f"error_bound_{link}": bound for link, bound in bounds.items()}
-    return levels | errors | {"error_cross_terms": cross_terms}
+    errors = levels.pop("errors")
+    error_bounds = {f"error_bound_{link}": errors[link] for link in LINKS}
+    return levels | error_bounds | {"error_cross_terms": errors["cross_terms"]}
 
 
 def _conditions(design: Design | radio.Design) -> dict[str, float | bool]:

@@ -14,9 +14,8 @@ from irsbook.files.matrices import check_readable
 from irsbook.files.names import letters, variables_of
 from irsbook.files.variables import Variable, listing, shape_text
 from irsbook.files.writing import FORMAT_VERSION
+from irsbook.model import Channels, ErrorBounds, LinkBudget
 from irsbook.model.antennas import LINKS
-from irsbook.model.budget import ErrorBounds, LinkBudget
-from irsbook.model.channels import Channels
 from irsbook.radio import FrontEnd
 
 # Our name -> the short names that users' files have for it.
@@ -54,12 +53,9 @@ class StoredDesign:
         """The arrays with the batch axes of the channels. One matrix or setting serves them all."""
         sizes, batch, notes = channels.antennas, channels.batch_shape, list(self.notes)
         covariances = []
-        for name, size in (
-            ("source_covariance", sizes.source),
-            ("relay_covariance", sizes.relay_tx),
-        ):
-            with blaming(variable := self.variables[name]):
-                matrices = _batch_first(variable, (size, size), "antennas")
+        for node, size in (("source", sizes.source), ("relay", sizes.relay_tx)):
+            with blaming(variable := self.variables[f"{node}_covariance"]):
+                matrices = _batch_first(_array(variable), variable.matlab, (size, size), "antennas")
                 covariances.append(_spread(matrices, 2, batch, notes, wideband=wideband))
         setting = None
         if theta := self.variables.get("irs_setting"):
@@ -120,8 +116,8 @@ def _our_design(kind: str, by_name: dict[str, Variable]) -> StoredDesign:
             raise ValueError(
                 f"{path} was written by a later release of irsbook; upgrade to read it"
             )
-        bounds = {link: number(f"error_bound_{link}") for link in LINKS}
-        errors = ErrorBounds(**bounds, cross_terms=bool(number("error_cross_terms")))
+        error_bounds = {link: number(f"error_bound_{link}") for link in LINKS}
+        errors = ErrorBounds(**error_bounds, cross_terms=bool(number("error_cross_terms")))
         levels = {f.name: number(f.name) for f in fields(LinkBudget) if f.name != "errors"}
         budget = LinkBudget(**levels, errors=errors)
         if kind == "radio":
@@ -150,15 +146,15 @@ def _array(variable: Variable) -> NDArray:
     return np.atleast_2d(array)
 
 
-def _batch_first(variable: Variable, shape: tuple[int, ...], things: str) -> NDArray:
+def _batch_first(stored: NDArray, matlab: bool, shape: tuple[int, ...], things: str) -> NDArray:
     """The array as ``(..., *shape)``, with the batch axes in NumPy's order."""
-    array = stored = _array(variable)
-    if variable.matlab:
+    array = stored
+    if matlab:
         array = array.transpose(*reversed(range(len(shape), array.ndim)), *range(len(shape)))
     if stored.size == shape[0] and (len(shape) == 1 and shape[0] in stored.shape):
         return stored.reshape(shape)  # a row or a column
     if array.shape[-len(shape) :] != shape:
-        end = "start" if variable.matlab else "end"
+        end = "start" if matlab else "end"
         raise ValueError(
             f"its shape is {shape_text(stored.shape)}, but it must {end} with {shape_text(shape)}"
             f" for the channels' {shape[0]} {things}"
@@ -172,7 +168,7 @@ def _settings(variable: Variable, elements: int, notes: list[str]) -> NDArray:
         raise ValueError("it sets a surface, but the channels have no links over one")
     stored = _array(variable)
     corner = stored.shape[:2] if variable.matlab else stored.shape[-2:]
-    settings = _batch_first(variable, (elements,), "elements")
+    settings = _batch_first(stored, variable.matlab, (elements,), "elements")
     if corner == (elements, elements) and elements > 1:
         diagonals = np.linalg.diagonal(settings)
         if 0 < np.count_nonzero(diagonals) == np.count_nonzero(settings):

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from skrf.io.touchstone import Touchstone
 
 from irsbook.files.csv_rows import read_text
-from irsbook.files.ports import SWEEP_AXES, pick_ports
+from irsbook.files.cuts import SWEEP_AXES, pick_ports
 from irsbook.files.variables import Variable
 
 # The fields of an option line, each with its default first.
@@ -29,16 +29,8 @@ def touchstone_variables(path: Path) -> list[Variable]:
     ports = s.shape[-1]
     parameters = {(i + 1, j + 1): s[:, i, j] for i, j in np.ndindex(ports, ports)}
     shown = s if ports > 2 else s[:, -1:, :1]
-    variable = Variable(
-        path,
-        "",
-        shown.shape,
-        "numbers",
-        lambda: [shown],
-        axes=SWEEP_AXES,
-        frequencies=frequencies,
-        select=partial(pick_ports, path, parameters, frequencies),
-    )
+    select = partial(pick_ports, path, parameters, frequencies)
+    variable = Variable.of(path, shown, axes=SWEEP_AXES, frequencies=frequencies, select=select)
     if ports == 1:
         return [replace(variable, notes=("its one port gives only a reflection, S11",))]
     if ports == 2:

@@ -8,6 +8,7 @@ import traceback
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from numpy.typing import NDArray
 
@@ -53,6 +54,11 @@ class Variable:
     fault: str = ""  # why it cannot be read as it is
     cut: str = ""  # the part of it that the user asked for, such as rx=3-5,tx=1-2
     beside: tuple["Variable", ...] = field(default=(), repr=False, compare=False)  # in its file
+
+    @classmethod
+    def of(cls, path: Path, array: NDArray, name: str = "", **about: Any) -> "Variable":
+        """The variable of an array that has been read already."""
+        return cls(path, name, array.shape, "numbers", lambda: [array], **about)
 
     def __str__(self) -> str:
         return printable(":".join(filter(None, (self.path.name, self.name, self.cut))))

@@ -10,8 +10,7 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from irsbook.files.formats import FileName, open_variables
-from irsbook.files.variables import Variable
+from irsbook.files.formats import FileName
 
 # Raise this when a variable goes, or changes its name, shape or meaning. New ones may be added.
 FORMAT_VERSION = 1
@@ -43,14 +42,6 @@ def check_writable(file: FileName) -> Path:
     with replacing(path, trial=True) as stream:
         stream.write(bytes(_TRIAL_BYTES))
     return path
-
-
-def present_variables(path: Path) -> list[Variable]:
-    """What writing to this path would replace, as far as it can be read."""
-    try:
-        return open_variables(path, any_suffix=True)
-    except (ValueError, OSError):
-        return []
 
 
 def write_variables(path: Path, variables: dict[str, Any]) -> None:
