@@ -6,7 +6,9 @@ SUITABLE := import platform, sys; \
 PYTHON ?= $(shell for python in python3 python python3.14 python3.13 python3.12 python3.11; do \
 	$$python -c '$(SUITABLE)' 2>/dev/null && echo $$python && break; done)
 BIN := .venv/bin
-PIP := -m pip install --disable-pip-version-check --quiet
+# Python writes the bytecode of the modules that it imports, which are a fraction of those installed.
+PIP := -m pip install --disable-pip-version-check --quiet --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 INSTALL := $(BIN)/python $(PIP) -c constraints.txt
 WORKERS := --numprocesses auto --maxprocesses 4
 PARALLEL := $(WORKERS) --dist loadgroup --no-loadscope-reorder
@@ -16,7 +18,7 @@ LOWEST := .venv/lowest
 SOLVER := model allocation surface design radio
 SOLVER_TESTS := $(addprefix tests/,runtime $(SOLVER))
 
-.PHONY: book lab test test-solver test-lowest nbval lint refresh benchmark pins clean
+.PHONY: book lab test test-solver test-lowest test-packaging nbval lint refresh benchmark pins clean
 
 book: .venv/.book
 	$(BIN)/irsbook build $(ARGS)
@@ -42,8 +44,12 @@ nbval: .venv/.test
 
 # The solver's and the readers' tests, with every dependency at its lower bound. Needs Python 3.11.
 test-lowest: $(LOWEST)/.installed
-	$(ONE_THREAD) NUMBA_CACHE_DIR=$(LOWEST)/kernels PYTHONDONTWRITEBYTECODE= \
+	$(ONE_THREAD) NUMBA_CACHE_DIR=$(LOWEST)/kernels \
 		$(LOWEST)/bin/python -m pytest $(PARALLEL) $(SOLVER_TESTS) tests/files $(ARGS)
+
+# Installs the package from git and from a wheel, far from the checkout.
+test-packaging: .venv/.test
+	$(BIN)/pytest -m packaging tests/package/test_packaging.py $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -84,5 +90,5 @@ clean:
 
 $(LOWEST)/.installed: .ci/lowest.txt | .venv/.created
 	$(BIN)/python -m venv --clear $(LOWEST)
-	$(LOWEST)/bin/python $(PIP) --no-deps --no-compile --only-binary :all: -r $<
+	$(LOWEST)/bin/python $(PIP) --no-deps --only-binary :all: -r $<
 	@touch $@
