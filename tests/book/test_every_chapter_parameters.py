@@ -78,6 +78,7 @@ REPEATED = (
     "irsbook.allocation.saddle_point",
     "irsbook.radio.full_duplex",
     "irsbook.radio.half_duplex",
+    "irsbook.radio.score",
     "irsbook.surface.fit_setting",
     "irsbook.surface.optimise_phases",
     "irsbook.companion.theory.numerical_max_min",
