@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from irsbook._runtime.arrays import Reals
 from irsbook._runtime.kernels import assign, kernel, record_type
 from irsbook._runtime.parallel import in_slices
-from irsbook._runtime.rounding import snapped
+from irsbook._runtime.rounding import snap
 from irsbook.allocation.game import Links, blank_game, start_game, step_cost, stream_count, usable
 from irsbook.allocation.joint.local_optimum import climb
 from irsbook.allocation.joint.starts import Start, all_starts, loud_start, rival_start
@@ -48,7 +48,9 @@ def best_shapes(links: Links, water_filled: Reals, prices: Reals) -> tuple[Reals
 
 
 def _round_each(values: Reals, bits: int) -> Reals:
-    return snapped(values.reshape(-1, 1), bits).reshape(values.shape)
+    rounded = values.copy()
+    snap(rounded.reshape(-1, 1), bits)
+    return rounded
 
 
 @kernel
