@@ -56,11 +56,11 @@ def steering(hops: Hops, loop: Loop) -> list[Candidate]:
     return candidates
 
 
-def cancelling_antennas(hops: Hops, loop: Loop, kind: str) -> list[Candidate]:
+def cancelling_antennas(hops: Hops, loop: Loop, bound: str) -> list[Candidate]:
     """The IRS cancels between all antennas, or else the relay steers nulls without it."""
     without_irs = replace(loop, outward=loop.outward[..., :0], inward=loop.inward[:, :0])
     whole, *narrower = steering(hops, without_irs)
-    return [Candidate(hops, whole.view, loop.cancelled(kind)), *narrower]
+    return [Candidate(hops, whole.view, loop.cancelled(bound)), *narrower]
 
 
 def cancelling_streams(hops: Hops, loop: Loop) -> list[Candidate]:

@@ -36,7 +36,7 @@ class Certificate:
         Whether the design's own rate is within ``tolerance`` of ``upper_bound``. A design that
         is ``proved`` and not ``optimal`` falls short by ``lower_bound - rate`` at least.
     boxes
-        How many boxes of the relay's powers were examined.
+        How many cells of the relay's powers were examined.
     tolerance
         In bit, as asked for.
     scope
@@ -80,9 +80,9 @@ def certify(
     first, second = hops
     link = first.gains, second.gains, np.ravel(residual_bound) / first.noise * second.power
     reached = np.ravel(rate)
-    if method != "joint":  # The closer the start, the fewer the boxes.
+    if method != "joint":  # The closer the start, the fewer the cells.
         reached = np.maximum(reached, allocate(*link, "joint", 0.0, 1).rate)
-    # A little of the tolerance is held back, so that rounding cannot take the bound past it.
+    # A little of the tolerance is held back, so that rounding cannot take the upper bound past it.
     found = search(*link, reached * _NATS, 0.999 * tolerance * _NATS, max_boxes)
     lower = np.where(found["reached"] > reached * _NATS, found["reached"] / _NATS, reached)
     upper = np.maximum(found["upper"] / _NATS, lower)
@@ -92,7 +92,7 @@ def certify(
         lower_bound=unflatten(lower, batch),
         proved=unflatten(found["open"] == 0, batch),
         optimal=unflatten(upper - np.ravel(rate) <= tolerance, batch),
-        boxes=unflatten(found["boxes"].copy(), batch),
+        boxes=unflatten(found["examined"].copy(), batch),
         tolerance=tolerance,
         scope=scope,
     )

@@ -26,7 +26,7 @@ from irsbook.model.channels import Channels
 from irsbook.surface.hardware import HardwareLike
 
 _MAX_GAP = 1e-8
-# A small batch is solved at several RSI bounds at once, up to so many pairs of a link and a bound.
+# A small batch is solved at several RSI bounds at once, up to so many links times RSI bounds.
 _MAX_CASES = 4096
 
 
@@ -230,9 +230,9 @@ def full_duplex_rates(
     *,
     hardware: HardwareLike = "ideal",
 ) -> Reals:
-    """The rate of :func:`full_duplex` at each of ``rsi_bounds``, shaped ``(..., bounds)``.
+    """The rate of :func:`full_duplex` at each of ``rsi_bounds``, along a last axis.
 
-    The budget's own bound is not used. Singular values, radii and settings are computed once.
+    The budget's own RSI bound is not used. Singular values, radii and settings are computed once.
 
     Examples
     --------

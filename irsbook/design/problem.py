@@ -65,7 +65,7 @@ class Problem:
     ) -> Solution:
         """The best candidates and their powers, at one RSI bound or at each of a list.
 
-        The rows hold the flattened batch at the first bound, then the batch at the next.
+        The rows hold the flattened batch at the first RSI bound, then the batch at the next.
         """
         method = checks.choice("method", method, METHODS)
         rsi_bounds, count = np.asarray(rsi_bounds, float), len(self.first.gains)

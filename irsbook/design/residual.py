@@ -98,12 +98,12 @@ class Loop:
         known = zero if self.leak is None else np.linalg.norm(self.leak, axis=(1, 2))
         return Residual(known, zero, zero, np.empty((len(zero), 0), np.complex128))
 
-    def cancelled(self, kind: str = "box") -> Residual:
-        """With an IRS that knows the residual channel, and a radius of this ``kind``."""
+    def cancelled(self, bound: str = "box") -> Residual:
+        """With an IRS that knows the residual channel, and the radius of this ``bound``."""
         plain, count = self.untouched(), len(self.inward)
         distinct = 1 if is_shared(self.outward, self.inward) else count
         outward, inward = self.outward[:distinct], self.inward[:distinct]
-        radius = np.broadcast_to(cancellation_radius(outward, inward, kind), count)
+        radius = np.broadcast_to(cancellation_radius(outward, inward, bound), count)
         efficiency = np.broadcast_to(1.0, count)
         if self.errors.cross_terms and (self.errors.relay_irs or self.errors.irs_relay):
             # A setting that cancels a norm n has no modulus above n / radius, so the error of

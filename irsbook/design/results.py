@@ -197,9 +197,9 @@ class FullDuplexDesign(Design):
         if self.irs != "cancel":
             return None
         outward, inward = self._channels.cascade(self.irs)
-        kind = "ball" if self.bound == "ball" else "box"
+        bound = "ball" if self.bound == "ball" else "box"
         if self._bases is None and (self.bound != "streams" or np.any(self.radius)):
-            return frozen(cancelling_matrix(outward, inward, kind))
+            return frozen(cancelling_matrix(outward, inward, bound))
         outward, inward = flatten_batch(outward), flatten_batch(inward)
         (count, elements, transmit), receive = inward.shape, outward.shape[1]
         check_memory(16 * inward.size * receive, "the cancelling matrices")
@@ -211,7 +211,7 @@ class FullDuplexDesign(Design):
             for heard, sent in np.unique(widths[cancels], axis=0):
                 rows = cancels & (widths == (heard, sent)).all(axis=1)
                 u, v = self._bases[0][rows, :, :heard], self._bases[1][rows, :, :sent]
-                seen = cancelling_matrix(adjoint(u) @ outward[rows], inward[rows] @ v, kind)
+                seen = cancelling_matrix(adjoint(u) @ outward[rows], inward[rows] @ v, bound)
                 block = seen.reshape(*seen.shape[:2], heard, sent)
                 matrix[rows] = u.conj()[:, None] @ block @ v.mT[:, None]
         return unflatten(matrix.reshape(count, elements, receive * transmit), np.shape(self.rate))
@@ -230,15 +230,15 @@ class FullDuplexDesign(Design):
         Parameters
         ----------
         tolerance
-            How many bit the bound may lie above the optimum; at least :math:`10^{-9}`.
+            How many bit the upper bound may lie above the optimum; at least :math:`10^{-9}`.
         max_boxes
-            The most boxes of powers to examine for one realization. A search that stops there
-            gives a bound that is still true. The need grows fast with the number of the relay's
-            streams: tens for four, thousands for ten.
+            The most cells of powers to examine for one realization. A search that stops there
+            gives an upper bound that is still true. The need grows fast with the number of the
+            relay's streams: tens for four, thousands for ten.
 
         Examples
         --------
-        The bound is on the optimum, however far below it the design lies:
+        The upper bound is on the optimum, however far below it the design lies:
 
         >>> from irsbook import full_duplex
         >>> gains = np.diag(np.sqrt([20, 10, 4, 1]))

@@ -33,8 +33,8 @@ def search(
     The first candidate is solved for every case, and each later one only for the cases in which
     cheaper tests leave it a chance.
     """
-    whole_bound = candidates[0].residual[links].residual_bound(rsi_bounds)
-    found = candidates[0].powers(links, whole_bound, allocate)
+    on_all_antennas = candidates[0].residual[links].residual_bound(rsi_bounds)
+    found = candidates[0].powers(links, on_all_antennas, allocate)
     best = Solution(**vars(found), chosen=np.zeros(len(links), np.intp))
     for index, candidate in enumerate(candidates[1:], start=1):
         to_beat = best.rate * _MARGIN
@@ -47,7 +47,7 @@ def search(
         # A narrower view has no stronger hops than the whole. With optimal powers it can only win
         # by having less to suffer, so the others are not tried.
         residual_bound = candidate.residual[links[cases]].residual_bound(rsi_bounds[cases])
-        useful = candidate.view.whole | (residual_bound * _MARGIN < whole_bound[cases])
+        useful = candidate.view.whole | (residual_bound * _MARGIN < on_all_antennas[cases])
         if not useful.any():
             continue
         cases = cases[useful]

@@ -27,7 +27,7 @@ SEARCH = record_type(
     [
         ("reached", np.float64),  # the best rate known
         ("upper", np.float64),  # no powers carry more
-        ("boxes", np.int64),  # the cells examined so far, under their public name
+        ("examined", np.int64),  # the cells examined so far
         ("open", np.int64),  # the cells still to be examined
     ]
 )
@@ -58,7 +58,7 @@ def search(
                 larger = blank_heap(2 * needed, b.shape[1])
                 larger[:waiting] = heap[:waiting]
                 heap = larger
-            limit = min(state["boxes"][0] + steps_left, max_cells)
+            limit = min(state["examined"][0] + steps_left, max_cells)
             _examine(*link, tolerance, limit, state, heap, streams, games, sides)
             return state["open"][0] == 0 or limit == max_cells
 
@@ -97,14 +97,14 @@ def _examine(
         jammed[count] = source_reply(s, game) if count < len(s) else 0.0
     for i in range(len(b)):
         cell[i].b, cell[i].low, cell[i].high = b[i], 0.0, 1.0
-    if state.boxes == 0:
+    if state.examined == 0:
         game.margin, game.headroom = 1.0, game.undisturbed_x
         push(heap, state, cell, game, undisturbed)
     r = np.zeros(len(streams))
     target = state.reached + tolerance
-    while state.open > 0 and heap[0, UPPER_BOUND] > target and state.boxes < limit:
+    while state.open > 0 and heap[0, UPPER_BOUND] > target and state.examined < limit:
         upper_bound = pop(heap, state, cell, game)
-        state.boxes += 1
+        state.examined += 1
         if not tighten(cell, target):
             continue
         live = 0
@@ -132,7 +132,7 @@ def _examine(
             push(heap, state, cell, game, upper_bound)
             side.low, side.high = middle, high
             push(heap, state, cell, game, upper_bound)
-        if state.boxes % 32 == 0:  # The best rate known may not be the best there is.
+        if state.examined % 32 == 0:  # The best rate known may not be the best there is.
             for i in range(len(b)):
                 r[i] = cell[i].r
             if r[0] > 0:
@@ -141,5 +141,5 @@ def _examine(
                 target = state.reached + tolerance
     if state.open > 0 and heap[0, UPPER_BOUND] <= target:
         state.open = 0
-    # An open cell's bound can be the optimum itself, and must not be rounded below it.
+    # An open cell's upper bound can be the optimum itself, and must not be rounded below it.
     state.upper = heap[0, UPPER_BOUND] * (1 + 1e-12) if state.open > 0 else target

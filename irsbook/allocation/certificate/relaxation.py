@@ -33,20 +33,20 @@ def second_hop_upper_bound(cell: Cell, target: float) -> float:
     for i in range(4):
         for j in range(4):
             inverse[i, j] = i == j
-    best, best_power, best_cut, current = math.inf, 0.0, 0.0, False
+    best, best_power_price, best_cut_price, current = math.inf, 0.0, 0.0, False
     for _ in range(60):
-        on_power, on_cut = inverse[3, 0], inverse[3, 1]
+        power_price, cut_price = inverse[3, 0], inverse[3, 1]
         # Where a multiplier is negative, its constraint's slack variable enters the basis.
-        power, cut = (1.0, 0.0) if on_power < 0 else (0.0, 1.0)
+        power, cut = (1.0, 0.0) if power_price < 0 else (0.0, 1.0)
         weight = gain = 0.0
-        if on_power >= 0 and on_cut >= 0:
-            gain, power, cut = _maximise(cell, on_power, on_cut)
+        if power_price >= 0 and cut_price >= 0:
+            gain, power, cut = _maximise(cell, power_price, cut_price)
             weight = 1.0
-            upper_bound = base + gain + on_power * (1 - power) + on_cut * (1 - cut)
+            upper_bound = base + gain + power_price * (1 - power) + cut_price * (1 - cut)
             current = upper_bound < best
             if current:
-                best, best_power, best_cut = upper_bound, on_power, on_cut
-            reached = base + on_power + on_cut + inverse[3, 2]
+                best, best_power_price, best_cut_price = upper_bound, power_price, cut_price
+            reached = base + power_price + cut_price + inverse[3, 2]
             if best <= target or best - reached <= (best - target) / 10:
                 break
         for i in range(4):
@@ -55,7 +55,7 @@ def second_hop_upper_bound(cell: Cell, target: float) -> float:
         if not _pivot(inverse):
             break
     if best > target and not current:
-        _maximise(cell, best_power, best_cut)
+        _maximise(cell, best_power_price, best_cut_price)
     return best
 
 
@@ -78,11 +78,11 @@ def _pivot(inverse: Reals) -> bool:
 
 
 @kernel
-def _maximise(cell: Cell, on_power: float, on_cut: float) -> tuple[float, float, float]:
+def _maximise(cell: Cell, power_price: float, cut_price: float) -> tuple[float, float, float]:
     """Set r to the Lagrangian's maximiser; return its rate above that of ``low``, and its costs."""
     for i in range(len(cell)):
         side = cell[i]
-        side.price = on_power * side.power_cost + on_cut * side.cut_cost
+        side.price = power_price * side.power_cost + cut_price * side.cut_cost
         r, first = min(max(1 / side.price - 1 / side.b, side.low), side.high), i
         while first > 0 and cell[first - 1].r < r:  # Pool adjacent violators of the order.
             low, first = cell[first - 1].r, cell[first - 1].pool
