@@ -20,6 +20,11 @@ def root_around(folder: Path) -> Path | None:
     return next((root for root in (folder, *folder.parents) if _is_book(root)), None)
 
 
+def nearest_root() -> Path:
+    """The folder of the book that the current folder is in, or else of the bundled one."""
+    return root_around(Path()) or bundled_root()
+
+
 def _is_book(folder: Path) -> bool:
     """Whether ``folder`` holds this book, and not some other Jupyter Book."""
     config = folder / "_config.yml"
@@ -28,12 +33,12 @@ def _is_book(folder: Path) -> bool:
     )
 
 
-def read_contents(root: Path) -> Any:
-    """Return ``_toc.yml`` as it is written."""
+def read_yaml(path: Path) -> Any:
+    """Return ``_toc.yml`` or ``_config.yml`` as it is written."""
     try:
-        return yaml.safe_load((root / "_toc.yml").read_bytes())
+        return yaml.safe_load(path.read_bytes())
     except yaml.YAMLError as error:
-        raise ValueError(f"_toc.yml is not valid YAML: {error}") from None
+        raise ValueError(f"{path.name} is not valid YAML: {error}") from None
 
 
 def listed_pages(entry: object, keys: tuple[str, ...] = ("root", "file")) -> Iterator[str]:

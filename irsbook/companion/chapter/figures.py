@@ -47,7 +47,10 @@ def figure(
     if not re.fullmatch(r"[a-z0-9]+(_[a-z0-9]+)*", name):
         raise ValueError(f"a figure's name is lower-case words and underscores, not {name!r}")
     if folder := os.environ.get(FOLDER_VARIABLE):
-        _write(figure, frame, Path(folder) / name)
+        for kind in ("svg", "pdf") if os.environ.get(PDF_VARIABLE) else ("svg",):
+            Path(folder, f"{name}.{kind}").write_bytes(render(figure, kind))
+        if frame is not None:
+            Path(folder, f"{name}.csv").write_bytes(csv_text(frame).encode())
     # PNG, because nbval would compare an SVG byte by byte across Matplotlib versions.
     image = base64.b64encode(_png(figure)).decode()
     plt.close(figure)
@@ -92,11 +95,3 @@ def drawn(name: str, width: float | None = None) -> Figure:
 
 def _png(figure: Figure) -> bytes:
     return render(figure, "png")
-
-
-def _write(figure: Figure, frame: pd.DataFrame | None, stem: Path) -> None:
-    stem.with_suffix(".svg").write_bytes(render(figure, "svg"))
-    if os.environ.get(PDF_VARIABLE):
-        stem.with_suffix(".pdf").write_bytes(render(figure, "pdf"))
-    if frame is not None:
-        stem.with_suffix(".csv").write_bytes(csv_text(frame).encode())

@@ -9,7 +9,7 @@ from irsbook.companion.chapter.prose import markdown_output, plain, say
 from irsbook.companion.chapter.settings import read_settings
 from irsbook.companion.plots import style
 
-_ANSWER_ID = "irsbook-answer"
+_SPOT: dict[str, Any] = {"metadata": {"irsbook": {"role": "spot"}}, "display_id": "irsbook-answer"}
 
 
 class ParameterError(ValueError):
@@ -48,14 +48,12 @@ def start(namespace: dict[str, Any], expects: str = "") -> None:
     for note in notes:
         say(f"**Note:** {plain(note)}.")
     waiting = markdown_output("*The answer appears here once the whole chapter has run.*")
-    display(waiting, raw=True, metadata={"irsbook": {"role": "spot"}}, display_id=_ANSWER_ID)
+    display(waiting, raw=True, **_SPOT)
 
 
 def answer(markdown: str) -> None:
     """Show the chapter's computed answer, here and at the spot that `start` reserved."""
     shown = markdown_output(markdown)
-    display(
-        shown, raw=True, metadata={"irsbook": {"role": "spot"}}, display_id=_ANSWER_ID, update=True
-    )
+    display(shown, raw=True, update=True, **_SPOT)
     # nbval ignores updates, so this second copy is the one that it compares.
     display(shown, raw=True, metadata={"irsbook": {"role": "answer"}})

@@ -3,7 +3,7 @@
 import ast
 import difflib
 from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from irsbook._runtime.limits import MAX_ANTENNAS, MAX_ELEMENTS
 from irsbook.allocation import METHODS
@@ -104,6 +104,7 @@ class Parameter:
     name: str
     default: object
     meaning: str = ""
+    expression: str = field(default="", compare=False)  # the default as code
 
     @property
     def kind(self) -> Kind | None:
@@ -166,7 +167,8 @@ def parse_cell(source: str) -> dict[str, Parameter]:
                 except ValueError:
                     default = None
                 rest = lines[last - 1].encode()[statement.end_col_offset :].decode()
-                parameters[name] = Parameter(name, default, rest.partition("#")[2].strip())
+                meaning = rest.partition("#")[2].strip()
+                parameters[name] = Parameter(name, default, meaning, ast.unparse(value))
     return parameters
 
 

@@ -13,12 +13,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from irsbook.companion.chapter.contents import (
-    bundled_root,
-    chapter_numbers,
-    read_contents,
-    root_around,
-)
+from irsbook.companion.chapter.contents import chapter_numbers, nearest_root, read_yaml
 
 BOXES = ("theorem", "lemma", "proposition", "definition", "algorithm")
 # An equation's label follows it as it is written, and stands in an anchor before it in Jupyter.
@@ -48,7 +43,7 @@ Targets = Mapping[str, Target]
 def nearest_targets() -> Targets:
     """The targets of the book that the current folder is in, or else of the bundled one."""
     try:
-        return find_targets(root_around(Path()) or bundled_root())
+        return find_targets(nearest_root())
     except (OSError, ValueError):  # A chapter runs without its book, only with bare references.
         return {}
 
@@ -57,7 +52,7 @@ def find_targets(root: Path, fresh: Mapping[str, Json] | None = None) -> dict[st
     """Find every label. ``fresh`` holds notebooks, by name, that replace the stored ones."""
     targets: dict[str, Target] = {}
     counts: Counter[tuple[int | None, str]] = Counter()
-    for page, chapter in chapter_numbers(read_contents(root)).items():
+    for page, chapter in chapter_numbers(read_yaml(root / "_toc.yml")).items():
         notebook, text = (root / page).with_suffix(".ipynb"), (root / page).with_suffix(".md")
         if text.is_file():
             for label, paragraph in _PAGE_LABEL.findall(text.read_text(encoding="utf-8")):

@@ -14,10 +14,9 @@ from nbformat import NotebookNode, v4
 
 from irsbook.companion.chapter.figures import caption_of
 from irsbook.companion.chapter.folding import FOLDED_OUTPUTS
-from irsbook.companion.chapter.parameters import parse_cell
 from irsbook.companion.chapter.references import anchor, as_written, for_jupyter, linked_labels
 from irsbook.companion.chapter.targets import BOXES, Targets, box_of, id_of
-from irsbook.companion.publish.sources import role, tags
+from irsbook.companion.publish.sources import parameters_of, role, tags
 
 WORKS_CITED = "works-cited"
 _START = "chapter.start(globals())"
@@ -46,12 +45,12 @@ def bare(notebook: NotebookNode, targets: Targets) -> NotebookNode:
 def annotated(notebook: NotebookNode, file: str, targets: Targets) -> NotebookNode:
     """Return a copy of the notebook that is named ``file``, with all that Jupyter needs."""
     notebook = bare(notebook, targets)
-    parameters = "\n".join(cell.source for cell in notebook.cells if "parameters" in tags(cell))
+    start = _start(list(parameters_of(notebook)))
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             cell.source = _markdown(cell, file, targets)
         elif cell.cell_type == "code":
-            cell.source = cell.source.replace(_START, _start(list(parse_cell(parameters))))
+            cell.source = cell.source.replace(_START, start)
             if "solution" in tags(cell):
                 cell.source = _SOLUTION + cell.source
             cell.outputs = list(_outputs(cell, targets))

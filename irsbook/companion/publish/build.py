@@ -8,7 +8,6 @@ import nbformat
 
 from irsbook.companion.chapter.targets import find_targets
 from irsbook.companion.publish.annotations import annotated, bare
-from irsbook.companion.publish.downloads import offer_download
 from irsbook.companion.publish.execute import execute, warnings_of
 from irsbook.companion.publish.overrides import resolve
 from irsbook.companion.publish.pages import answer_of, page
@@ -41,13 +40,9 @@ def build(book: Book, asked: Mapping[str, object]) -> Path:
             answer = answers / f"{chapter.name}.md"
             answer.write_text(answer_of(written) + "\n", encoding="utf-8")
             downloads[path] = annotated(notebook, path.name, targets)
-        Book(stage).configure()
-        site, warnings = render(stage)
+        site, warnings = render(stage, downloads)
         if warnings:
             raise ValueError("\n".join(["Sphinx warns, so nothing was replaced:", *warnings]))
-        for path, notebook in downloads.items():  # what the theme's download button offers
-            nbformat.write(notebook, site / "_sources" / path)
-            offer_download(site, path.stem, notebook)
         target = book.root / "_build" / "html"
         moves = {path: book.root / "figures" / path.name for path in figures.iterdir()}
         swap_in({site: target, **moves}, stage)

@@ -8,7 +8,6 @@ from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from tempfile import gettempdir
 
-import nbformat
 import papermill
 from jupyter_core.utils import ensure_event_loop
 from nbformat import NotebookNode
@@ -16,7 +15,7 @@ from nbformat import NotebookNode
 from irsbook.companion.publish.kernels import Kernel
 from irsbook.companion.publish.overrides import Values
 from irsbook.companion.publish.scratch import staging
-from irsbook.companion.publish.sources import Chapter, tags
+from irsbook.companion.publish.sources import Chapter
 
 _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 # The solver is threaded, but imports, plots and the compiler are not. Other chapters fill
@@ -80,11 +79,9 @@ def _execute_one(chapter: Chapter, values: Values, kernel: Kernel) -> tuple[Note
     began = time.perf_counter()
     notebook = chapter.read()
     notebook.metadata.kernelspec = _KERNEL
-    source = kernel.scratch / "chapter.ipynb"  # papermill reads braces in a path as fields
-    nbformat.write(notebook, source)
     try:
         notebook = papermill.execute_notebook(
-            source, None, values, progress_bar=False, coalesce_streams=True, **kernel.options()
+            notebook, None, values, progress_bar=False, coalesce_streams=True, **kernel.options()
         )
     except papermill.PapermillExecutionError as error:
         place = _place(chapter, error.source, error.cell_index)
@@ -98,7 +95,9 @@ def _execute_one(chapter: Chapter, values: Values, kernel: Kernel) -> tuple[Note
         if any(output.get("ename") == "SystemExit" for output in cell.get("outputs", [])):
             place = _place(chapter, cell.source, index)
             raise ValueError(f"{place}: SystemExit: the chapter stopped before its end")
-    return _without_traces(notebook), time.perf_counter() - began
+    # papermill's times and paths, and Python's version, would differ from one run to the next.
+    notebook.metadata = {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
+    return notebook, time.perf_counter() - began
 
 
 def _place(chapter: Chapter, source: str, index: int) -> str:
@@ -117,13 +116,3 @@ def warnings_of(chapter: Chapter, notebook: NotebookNode) -> list[str]:
         for output in cell.get("outputs", [])
         if output.get("name") == "stderr"
     ]
-
-
-def _without_traces(notebook: NotebookNode) -> NotebookNode:
-    """Drop the times, paths and versions that would differ from one run to the next."""
-    notebook.metadata = nbformat.from_dict(
-        {"kernelspec": _KERNEL, "language_info": {"name": "python"}}
-    )
-    for cell in notebook.cells:
-        cell.metadata = nbformat.from_dict({"tags": tags(cell)} if tags(cell) else {})
-    return notebook

@@ -23,30 +23,20 @@ def resolve(chapters: Iterable[Chapter], asked: Mapping[str, object]) -> dict[Ch
     owner = next(iter(declared)).name if len(declared) == 1 else "any chapter"
     for name in asked:
         require_known(name, known, f"a parameter of {owner}")
-    jobs = {
-        chapter: {
-            name: listed(parameters[name].read(value))
-            for name, value in asked.items()
-            if name in parameters
-        }
-        for chapter, parameters in declared.items()
-    }
-    # A chapter gets plain numbers, so their units can only be compared here.
-    notes = [
-        note
-        for parameters in declared.values()
-        for note in check_units(
-            {name: asked.get(name, p.default) for name, p in parameters.items()}
-        )
-    ]
+    jobs, notes = {}, []
+    for chapter, parameters in declared.items():
+        own = {name: value for name, value in asked.items() if name in parameters}
+        jobs[chapter] = {name: _listed(parameters[name].read(own[name])) for name in own}
+        # A chapter gets plain numbers, so their units can only be compared here.
+        notes += check_units({name: p.default for name, p in parameters.items()} | own)
     for note in dict.fromkeys(notes):
         print(f"note: {note}", file=sys.stderr)
     return jobs
 
 
-def listed(value: object) -> object:
-    """papermill would inject a tuple as a string, and YAML has none."""
-    return [listed(item) for item in value] if isinstance(value, tuple) else value
+def _listed(value: object) -> object:
+    """papermill would inject a tuple as a string."""
+    return [_listed(item) for item in value] if isinstance(value, tuple) else value
 
 
 def read_file(path: Path) -> Values:

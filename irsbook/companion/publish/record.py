@@ -1,6 +1,5 @@
 """The record of a run: all that it takes to repeat it."""
 
-import ast
 import platform
 import re
 from contextlib import suppress
@@ -9,7 +8,7 @@ from pathlib import Path
 
 import yaml
 
-from irsbook.companion.publish.overrides import RECORD_VERSION, Values, listed
+from irsbook.companion.publish.overrides import RECORD_VERSION, Values
 from irsbook.companion.publish.sources import Chapter
 
 
@@ -19,14 +18,14 @@ def record(chapter: Chapter, values: Values) -> str:
     A default that ``-p`` could not give, such as ``10**(7/10)``, is noted as it is written. The
     chapter evaluates it again when the run is repeated.
     """
-    parameters, expressions, written = {}, {}, _written_defaults(chapter)
+    parameters, expressions = {}, {}
     for name, parameter in chapter.parameters.items():
         if name in values:
             parameters[name] = values[name]
         elif parameter.default is None or parameter.kind is None:
-            expressions[name] = written[name]
+            expressions[name] = parameter.expression
         else:
-            parameters[name] = listed(parameter.read(parameter.default))
+            parameters[name] = parameter.read(parameter.default)
     for name, value in parameters.items():
         if name.endswith("_file") and value:  # so that the run repeats from any folder
             parameters[name] = str(Path(str(value)).expanduser().absolute())
@@ -38,12 +37,6 @@ def record(chapter: Chapter, values: Values) -> str:
         "versions": {"python": platform.python_version(), **_installed()},
     }
     return yaml.safe_dump(entries, sort_keys=False, allow_unicode=True)
-
-
-def _written_defaults(chapter: Chapter) -> dict[str, str]:
-    lines = ast.parse(chapter.parameters_source).body
-    assignments = (line for line in lines if isinstance(line, ast.Assign))
-    return {ast.unparse(line.targets[0]): ast.unparse(line.value) for line in assignments}
 
 
 def _installed() -> dict[str, str]:

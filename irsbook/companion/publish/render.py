@@ -1,11 +1,20 @@
 """Rendering pages to HTML with Jupyter Book."""
 
+import glob
+import json
 import os
 import re
 import subprocess
 import sys
 import time
+from collections.abc import Mapping
 from pathlib import Path
+
+import nbformat
+import yaml
+from nbformat import NotebookNode
+
+from irsbook.companion.chapter.contents import listed_pages, read_yaml
 
 # Collecting garbage less often saves a fifth of the time.
 _JUPYTER_BOOK = (
@@ -13,9 +22,16 @@ _JUPYTER_BOOK = (
 )
 
 
-def render(source: Path) -> tuple[Path, list[str]]:
-    """Render the book in ``source``; return the site's folder and Sphinx's warnings."""
+def render(
+    source: Path, downloads: Mapping[Path, NotebookNode], **sphinx: object
+) -> tuple[Path, list[str]]:
+    """Render a staged copy of the book; return the site's folder and Sphinx's warnings.
+
+    ``downloads`` holds the notebook that a page's download button saves, by the page's path in
+    ``source``. Other arguments are settings for Sphinx.
+    """
     began = time.perf_counter()
+    _configure(source, sphinx)
     # A process of its own, since Sphinx patches docutils and logging for good.
     done = subprocess.run(
         [sys.executable, "-P", "-c", _JUPYTER_BOOK, "build", "--quiet", str(source)],
@@ -33,8 +49,25 @@ def render(source: Path) -> tuple[Path, list[str]]:
     report = re.sub(r"(?:book/)?(\w+)\.ipynb:(\d+)\d{4}:", r"chapter \1, cell \2:", report)
     site = source / "_build" / "html"
     _prune(site / "_static")
+    for path, notebook in downloads.items():
+        _offer(site, path, notebook)
     print(f"{'Rendering':<32}{time.perf_counter() - began:6.1f} s", flush=True)
     return site, [line for line in report.splitlines() if line.strip()]
+
+
+def _configure(source: Path, sphinx: Mapping[str, object]) -> None:
+    """Add settings to ``_config.yml``, so that the copies that readers have get them too."""
+    config = read_yaml(source / "_config.yml")
+    settings = config.setdefault("sphinx", {}).setdefault("config", {})
+    settings.update(sphinx)
+    if "extensions" in settings:
+        settings["extensions"].append("irsbook.companion.publish.extension")
+    if config.get("only_build_toc_files"):
+        # Jupyter Book's own search for unlisted pages finds none under a path with brackets.
+        contents = read_yaml(source / "_toc.yml")
+        pages = [*map(glob.escape, listed_pages(contents)), *listed_pages(contents, ("glob",))]
+        settings.setdefault("include_patterns", [*pages, *(f"{page}.*" for page in pages)])
+    (source / "_config.yml").write_text(yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
 
 
 def _prune(static: Path) -> None:
@@ -42,3 +75,16 @@ def _prune(static: Path) -> None:
     spare = [path for path in static.glob("mathjax/*.js") if path.name != "tex-chtml.js"]
     for path in (*spare, *static.rglob("*.map"), *static.glob("*.html")):
         path.unlink()
+
+
+def _offer(site: Path, path: Path, notebook: NotebookNode) -> None:
+    """Put a notebook where the download button links, and where ``book.js`` can fetch it.
+
+    From ``file://`` a browser shows a linked file rather than saving it, and lets a page read
+    no file but a script. So the notebook also travels as one.
+    """
+    text = nbformat.writes(notebook)
+    (site / "_sources" / path).write_text(text + "\n", encoding="utf-8")
+    script = site / "_static" / "notebooks" / f"{path.stem}.js"
+    script.parent.mkdir(exist_ok=True)
+    script.write_text(f"saveNotebook(...{json.dumps([path.name, text])});\n", encoding="ascii")

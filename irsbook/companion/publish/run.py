@@ -11,7 +11,6 @@ from nbformat import NotebookNode
 
 from irsbook.companion.chapter.targets import Targets, find_targets
 from irsbook.companion.publish.annotations import annotated, bare, cited_works
-from irsbook.companion.publish.downloads import offer_download
 from irsbook.companion.publish.execute import execute, warnings_of
 from irsbook.companion.publish.overrides import resolve
 from irsbook.companion.publish.pages import page
@@ -49,7 +48,6 @@ def run(book: Book, chapter: Chapter, asked: Mapping[str, object], out: Path) ->
         try:
             shutil.copytree(figures, source / "figures")
             site, warnings = _render_alone(source, name, notebook, targets)
-            offer_download(site, name, notebook)
             (site / "_static").rename(results / f"{name}_files")
             html = _standalone(site / f"{name}.html", f"{name}_files")
             (results / f"{name}.html").write_text(html, encoding="utf-8")
@@ -95,8 +93,7 @@ def _render_alone(
         text.cells.append(nbformat.v4.new_markdown_cell(_REFERENCES))
     nbformat.write(text, stage / f"{name}.ipynb")
     (stage / "_toc.yml").write_text(f"format: jb-book\nroot: {name}\n", encoding="utf-8")
-    Book(stage).configure(**_ALONE)
-    return render(stage)
+    return render(stage, {Path(f"{name}.ipynb"): notebook}, **_ALONE)
 
 
 def _standalone(path: Path, assets: str) -> str:

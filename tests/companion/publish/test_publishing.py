@@ -164,7 +164,7 @@ def test_a_run_stands_alone_and_its_record_repeats_it_elsewhere(book, monkeypatc
 
 
 def test_a_run_that_cannot_be_rendered_is_kept(book, monkeypatch, capfd):
-    def fail(source):
+    def fail(*_, **__):
         raise ValueError("Jupyter Book failed")
 
     monkeypatch.setattr("irsbook.companion.publish.run.render", fail)
@@ -185,7 +185,7 @@ def test_a_disk_that_fills_up_during_rendering_is_named(book, monkeypatch, capsy
     def refuse(*_):
         raise OSError(errno.ENOSPC, "No space left on device")
 
-    def fail(source):
+    def fail(*_, **__):
         monkeypatch.setattr(Path, "write_bytes", refuse)
         raise ValueError("Jupyter Book failed")
 
