@@ -39,14 +39,12 @@ class FrontEnd:
         receiver_distortion: float | str = 0.0,
         subtracts_leak: bool = True,
     ) -> None:
-        ratios = {
-            "transmitter_noise": transmitter_noise,
-            "receiver_distortion": receiver_distortion,
-        }
-        for name, value in ratios.items():
-            object.__setattr__(self, name, _below_signal(name, value))
+        kappa = _below_signal("transmitter_noise", transmitter_noise)
+        beta = _below_signal("receiver_distortion", receiver_distortion)
         if subtracts_leak not in (True, False):
             raise TypeError(f"subtracts_leak must be True or False, not {subtracts_leak!r}")
+        object.__setattr__(self, "transmitter_noise", kappa)
+        object.__setattr__(self, "receiver_distortion", beta)
         object.__setattr__(self, "subtracts_leak", bool(subtracts_leak))
 
     @classmethod

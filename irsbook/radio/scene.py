@@ -15,7 +15,7 @@ from irsbook.model.channels import Channels
 from irsbook.model.draws import realization_bytes
 from irsbook.model.geometry import near_field
 from irsbook.model.units import from_db
-from irsbook.radio import scene_layout
+from irsbook.radio.scene_layout import line, square
 from irsbook.radio.scene_propagation import (
     PATH_LOSSES,
     SPEED_OF_LIGHT,
@@ -26,6 +26,7 @@ from irsbook.radio.scene_propagation import (
 
 _THERMAL_DBM_PER_HZ = -174.0
 _LINE_OF_SIGHT_K_DB = 9.0
+_GAP = 3.0  # Between the relay's two lines of antennas, in wavelengths.
 # Far link -> the first of its keys among the random draws. Changing one changes those draws.
 _FAR_KEYS = {
     "source_relay": 2000,
@@ -162,15 +163,18 @@ class Scene:
     @property
     def positions(self) -> dict[str, Reals]:
         """The points (x, y, z) of each array in metres, under the names of :attr:`sizes`."""
-        return scene_layout.place(
-            self.sizes,
-            SPEED_OF_LIGHT / (1e9 * self.carrier_ghz),
-            source_distance=self.source_distance,
-            destination_distance=self.destination_distance,
-            surface_distance=self.surface_distance,
-            surface_shift=self.surface_shift,
-            angle_deg=self.angle_deg,
-        )
+        wavelength, angle = SPEED_OF_LIGHT / (1e9 * self.carrier_ghz), math.radians(self.angle_deg)
+        onward = np.array([math.cos(angle), math.sin(angle), 0])
+        sending = np.array([_GAP * wavelength / 2, 0, 0])  # The relay's middle is the origin.
+        surface = self.surface_shift * onward + [0, 0, self.surface_distance]
+        source, tx, rx, destination = (wavelength / 2 * line(count) for count in self.antennas)
+        return {
+            "source": source - sending - self.source_distance * onward,
+            "relay_tx": tx + sending,
+            "relay_rx": rx - sending,
+            "destination": destination + sending + self.destination_distance * onward,
+            "irs": wavelength / 2 * square(self.elements) + surface,
+        }
 
     @property
     def bare_isolation_db(self) -> float:
@@ -223,7 +227,8 @@ class Scene:
             if link in _FAR_KEYS:
                 matrices = self._far(link, count, seed, start)
             else:
-                near = self._near(link)
+                shield = self._shield() if link == "self_interference" else 1.0
+                near = shield * self._free_space(link, self.frequencies)
                 matrices = np.broadcast_to(near, (count, *near.shape))
             links[link] = matrices[0] if realizations is None else matrices
         return Channels._adopt(links)
@@ -257,10 +262,6 @@ class Scene:
                 " antennas have in free space; give more, or None for no shield"
             )
         return from_db(bare_db - self.isolation_db) ** 0.5
-
-    def _near(self, link: str) -> Complexes:
-        shield = self._shield() if link == "self_interference" else 1.0
-        return shield * self._free_space(link, self.frequencies)
 
     def _k_factor(self) -> float:
         if self.k_factor_db is not None:

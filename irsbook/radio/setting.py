@@ -16,7 +16,7 @@ from irsbook.radio.network import Network
 from irsbook.radio.plan import Plan, best_of, plan_for
 from irsbook.radio.starts import equal_powers, first_plan, muffled
 from irsbook.radio.transceivers import Rounds, improve
-from irsbook.surface.fitting import fit, scattered_phases
+from irsbook.surface.fitting import cheapest, fit, scattered_phases
 from irsbook.surface.hardware import Hardware, read_hardware
 from irsbook.surface.phases import optimise_phases
 from irsbook.surface.quadratics import DenseQuadratic, LeakPower
@@ -35,7 +35,7 @@ def find_setting(network: Network, hardware: Hardware, turns: int) -> Plan:
     rows, idle = np.arange(count), np.zeros(count, int)
     for _ in range(turns):
         some = network[rows]
-        theta = fit(_cost(some, plan), hardware, plan.theta)
+        theta = fit(_cost(some, plan), hardware, plan.theta).theta
         plan = _follow(some, plan_for(some.at(theta), plan.precoders, plan.shares), theta, hardware)
         gained = plan.rate - best.rate[rows] > _WORTH_A_TURN * np.abs(plan.rate)
         idle[rows] = np.where(gained, 0, idle[rows] + 1)
@@ -55,10 +55,11 @@ def _starts(network: Network, hardware: Hardware) -> list[Plan]:
     unleaked = improve(quiet, plan_for(quiet, equal_powers(quiet)), _HELD)
     cost = _cost(network, replace(unleaked, theta=scattered))
     if hardware.states is None:
-        settings = [fit(cost, hardware)]
+        settings = [fit(cost, hardware).theta]
     else:
         phase = read_hardware("phase")
-        settings = [_rounded(network, _start(network, fit(cost, phase), phase), hardware.states)]
+        turned = _start(network, fit(cost, phase).theta, phase)
+        settings = [_rounded(network, turned, hardware.states)]
     settings += _mid_band(network, hardware)
     if hardware.absorbs:
         settings.append(np.zeros_like(scattered))
@@ -68,13 +69,9 @@ def _starts(network: Network, hardware: Hardware) -> list[Plan]:
 def _rounded(network: Network, plan: Plan, states: Complexes) -> Complexes:
     """States in place of a plan's phases. Rounding is partly luck, so the best of a few is kept."""
     cost = _cost(network, plan)
-    starts = [
-        plan.theta,
-        *(scattered_phases(len(network), network.elements, seed) for seed in range(3)),
-    ]
-    tries = np.array([tabu_search(cost, states, round_in_turn(cost, states, s)) for s in starts])
-    cheapest = np.argmin([cost.cost(theta) for theta in tries], axis=0)
-    return tries[cheapest, np.arange(len(network))]
+    scattered = [scattered_phases(*cost.shape, seed) for seed in range(3)]
+    tries = [round_in_turn(cost, states, phases) for phases in (plan.theta, *scattered)]
+    return cheapest(cost, [tabu_search(cost, states, theta) for theta in tries])
 
 
 def _mid_band(network: Network, hardware: Hardware) -> list[Complexes]:
@@ -88,7 +85,7 @@ def _mid_band(network: Network, hardware: Hardware) -> list[Complexes]:
     if len(network.hops) == 1:
         hop = Channels(direct, [[0]], irs_relay=outward, source_irs=inward)
         return [optimise_phases(hop, "source", snr=1, hardware=hardware).theta]
-    isolating = fit(LeakPower.of(direct, outward.mT, inward), hardware)
+    isolating = fit(LeakPower.of(direct, outward.mT, inward), hardware).theta
     if network.front_end.subtracts_leak:
         return [isolating]
     # A relay that steers nulls may do better with a setting that clears only a few streams.

@@ -71,7 +71,7 @@ def fit_setting(
 
     def work(part: slice) -> None:
         problem = LeakPower.of(leak[part], outward[part], inward[part])
-        theta[part], shortfall = _fit_chunk(problem, element, None)
+        theta[part], shortfall = fit(problem, element)
         left, bare = problem.cost(theta[part]), problem.cost(np.zeros(problem.shape, complex))
         unfinished[part] = (shortfall > 0.1 * left) & (left > 1e-12 * bare)
 
@@ -86,48 +86,34 @@ def fit_setting(
     return theta.reshape(*batch, elements)
 
 
-def fit(problem: Quadratic, hardware: Hardware, start: Complexes | None = None) -> Complexes:
+def fit(problem: Quadratic, hardware: Hardware, start: Complexes | None = None) -> Result:
     """For each problem of a stack, a setting that the hardware allows and that costs little.
 
-    ``start`` and the result are ``(count, elements)``. A start must be an allowed setting, and
+    ``start`` and the setting are ``(count, elements)``. A start must be an allowed setting, and
     the result never costs more. Phases and states are searched for from there. For ideal elements
     the problem is convex, and a start saves nothing.
     """
-    theta = np.empty(problem.shape, np.complex128)
-
-    def work(part: slice) -> None:
-        if start is None:
-            theta[part] = _fit_chunk(problem[part], hardware, None).theta
-        else:
-            found = _fit_chunk(problem[part], hardware, start[part]).theta
-            theta[part] = _cheaper(problem[part], start[part], found)
-
-    if theta.size:
-        in_chunks(work, len(theta), problem.step_bytes, grain=16)
-    return theta
-
-
-def _fit_chunk(problem: Quadratic, hardware: Hardware, start: Complexes | None) -> Result:
-    """Run the method that suits the hardware."""
     if hardware.name == "ideal":
-        return interior_point(problem)
-    if hardware.states is None:
+        theta, shortfall = interior_point(problem)
+    elif hardware.states is None:
         theta, shortfall = _fit_phases(problem, start)
-        return Result(hardware.nearest(theta), shortfall)
-    theta = _fit_states(problem, hardware.states, start)
-    if hardware.absorbs:
-        theta = _cheaper(problem, np.zeros_like(theta), theta)
-    return Result(theta, np.zeros(len(theta)))  # A search among states has nothing to converge to.
+        theta = hardware.nearest(theta)
+    else:
+        theta = _fit_states(problem, hardware.states, start)
+        shortfall = np.zeros(len(theta))  # A search among states has nothing to converge to.
+        if hardware.absorbs:
+            theta = cheapest(problem, [np.zeros_like(theta), theta])
+    return Result(theta if start is None else cheapest(problem, [start, theta]), shortfall)
 
 
 def _fit_phases(problem: Quadratic, start: Complexes | None) -> Result:
-    if not problem.stiff:
-        return levenberg_marquardt(
-            problem, scattered_phases(*problem.shape) if start is None else start, 400
-        )
+    if isinstance(problem, LeakPower):
+        phases = scattered_phases(*problem.shape) if start is None else start
+        return levenberg_marquardt(problem, phases, 400)
+    # The weak terms of a dense problem may still matter once far stronger ones are cancelled.
     if start is None:
-        # Phases creep along the curved valley of a stiff problem, so they start near its end:
-        # the convex optimum has most elements on the rim already.
+        # Phases creep along its curved valley, so they start near the end: the convex optimum has
+        # most elements on the rim already.
         start = np.exp(1j * snapped(np.angle(interior_point(problem).theta), 10))
     # The first run cancels the strong terms. The second is damped to suit what is then left.
     rough = levenberg_marquardt(problem, start, 20, damping=None)
@@ -136,11 +122,11 @@ def _fit_phases(problem: Quadratic, start: Complexes | None) -> Result:
 
 def _fit_states(problem: Quadratic, states: Complexes, start: Complexes | None) -> Complexes:
     if start is None:
-        return tabu_search(
-            problem, states, round_in_turn(problem, states, scattered_phases(*problem.shape))
-        )
-    afresh = round_in_turn(problem, states, np.exp(1j * np.angle(start - states.mean())))
-    return _cheaper(problem, *(tabu_search(problem, states, theta) for theta in (start, afresh)))
+        starts = [round_in_turn(problem, states, scattered_phases(*problem.shape))]
+    else:
+        phases = np.exp(1j * np.angle(start - states.mean()))
+        starts = [start, round_in_turn(problem, states, phases)]
+    return cheapest(problem, [tabu_search(problem, states, theta) for theta in starts])
 
 
 def scattered_phases(count: int, elements: int, seed: int = 0) -> Complexes:
@@ -148,6 +134,7 @@ def scattered_phases(count: int, elements: int, seed: int = 0) -> Complexes:
     return np.tile(np.exp(2j * np.pi * np.random.default_rng(seed).random(elements)), (count, 1))
 
 
-def _cheaper(problem: Quadratic, first: Complexes, second: Complexes) -> Complexes:
-    """For each problem, the setting that costs less; of equals, the first."""
-    return np.where((problem.cost(second) < problem.cost(first))[:, None], second, first)
+def cheapest(problem: Quadratic, settings: list[Complexes]) -> Complexes:
+    """For each problem, the setting that costs least; of equals, the first."""
+    winners = np.argmin([problem.cost(theta) for theta in settings], axis=0)
+    return np.choose(winners[:, None], settings)

@@ -1,8 +1,14 @@
-"""What a fit minimises: a convex quadratic in the setting, for a stack of independent problems."""
+"""What a fit minimises: a convex quadratic in the setting, for a stack of independent problems.
 
-from abc import ABC, abstractmethod
-from dataclasses import dataclass, fields
-from typing import ClassVar, Self
+The costs are theta^H P theta + 2 Re(q^H theta) + c, with P positive semidefinite. The constant c
+keeps the cost of a passive setting from being negative. A cost thus limits what is left to gain,
+and the methods measure their progress against it. Every array has the stack as its first axis.
+
+A :data:`Quadratic` comes in two forms with the same methods, which the first form explains.
+"""
+
+from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,67 +23,7 @@ _STEP_WORK, _STEP_ENTRIES = 2**32, 2**22
 
 
 @dataclass(frozen=True, eq=False)
-class Quadratic(ABC):
-    """The costs theta^H P theta + 2 Re(q^H theta) + c, with P positive semidefinite.
-
-    The constant c keeps the cost of a passive setting from being negative. A cost thus limits
-    what is left to gain, and the methods measure their progress against it. Every field has the
-    stack as its first axis, and so has theta, which is ``(count, elements)``.
-    """
-
-    # A cost that has fallen to this share of its first value is rounding.
-    resolution: ClassVar[float]
-    # Whether weak terms may still matter once far stronger ones have been cancelled.
-    stiff: ClassVar[bool]
-
-    def __getitem__(self, index: slice | NDArray[np.bool_]) -> Self:
-        """Some of the problems."""
-        return type(self)(*(getattr(self, field.name)[index] for field in fields(self)))
-
-    @property
-    @abstractmethod
-    def shape(self) -> tuple[int, int]:
-        """The number of problems, and of elements."""
-
-    @property
-    @abstractmethod
-    def step_bytes(self) -> int:
-        """The working memory of one problem's Newton step."""
-
-    @abstractmethod
-    def cost(self, theta: Complexes) -> Reals:
-        """The value of each problem."""
-
-    @abstractmethod
-    def gradient(self, theta: Complexes) -> Complexes:
-        """P theta + q."""
-
-    @abstractmethod
-    def strengths(self) -> Reals:
-        """The diagonal of P."""
-
-    @abstractmethod
-    def columns(self, number: int) -> tuple[Complexes, Complexes, Complexes]:
-        """One problem's P for a kernel: its transpose, or else two factors, with the rest empty.
-
-        Factors U and V stand for the entrywise product of U^T conj(U) and V^T conj(V).
-        """
-
-    @abstractmethod
-    def newton_step(self, theta: Complexes, moves: Complexes, accuracy: float) -> Reals:
-        """The real x that minimises |x|^2 plus the cost at theta + the sum of x times ``moves``.
-
-        ``moves`` is ``(count, directions, elements)``, and so is x. An iterative solver may
-        leave the share ``accuracy`` of its first residual.
-        """
-
-    @abstractmethod
-    def around(self, centre: complex, radius: float) -> Self:
-        """The same problems in the variable (theta - centre) / radius."""
-
-
-@dataclass(frozen=True, eq=False)
-class LeakPower(Quadratic):
+class LeakPower:
     """The squared norm of G = leak + the sum over m of theta[m] outer(outward[m], inward[m]).
 
     P is A^H A for the cascade matrix A. It is never formed, so a surface may be very large.
@@ -86,8 +32,7 @@ class LeakPower(Quadratic):
     leak: Complexes
     outward: Complexes
     inward: Complexes
-    resolution = 1e-24
-    stiff = False
+    resolution = 1e-24  # A cost that has fallen to this share of its first value is rounding.
 
     @classmethod
     def of(cls, leak: Complexes, outward: Complexes, inward: Complexes) -> Self:
@@ -104,15 +49,15 @@ class LeakPower(Quadratic):
         )
         return cls(*map(np.ascontiguousarray, scaled))
 
+    def __getitem__(self, some: slice | NDArray[np.bool_]) -> Self:
+        return type(self)(self.leak[some], self.outward[some], self.inward[some])
+
     @property
     def shape(self) -> tuple[int, int]:
+        """That of theta: the number of problems, and of elements."""
         return len(self.inward), self.inward.shape[1]
 
-    @property
-    def step_bytes(self) -> int:
-        return 32 * self.leak[0].size * self.shape[1]
-
-    def residual(self, theta: Complexes) -> Complexes:
+    def _residual(self, theta: Complexes) -> Complexes:
         """The leak G that a setting leaves."""
         return self.leak + self._reflection(theta)
 
@@ -125,21 +70,33 @@ class LeakPower(Quadratic):
         return np.vecdot(self.outward, self.inward.conj() @ matrices.mT)
 
     def cost(self, theta: Complexes) -> Reals:
-        return _squared_norm(self.residual(theta).reshape(len(theta), -1))
+        """The value of each problem."""
+        return _squared_norm(self._residual(theta).reshape(len(theta), -1))
 
     def gradient(self, theta: Complexes) -> Complexes:
-        return self._adjoint(self.residual(theta))
+        """P theta + q."""
+        return self._adjoint(self._residual(theta))
 
     def strengths(self) -> Reals:
+        """The diagonal of P."""
         return (np.vecdot(self.outward, self.outward) * np.vecdot(self.inward, self.inward)).real
 
     def columns(self, number: int) -> tuple[Complexes, Complexes, Complexes]:
+        """One problem's P for a kernel: its transpose, or else two factors, with the rest empty.
+
+        Factors U and V stand for the entrywise product of U^T conj(U) and V^T conj(V).
+        """
         outward, inward = self.outward[number], self.inward[number]
         return np.empty((0, 0), complex), outward.T.conj().copy(), inward.T.conj().copy()
 
     def newton_step(self, theta: Complexes, moves: Complexes, accuracy: float) -> Reals:
+        """The real x that minimises |x|^2 plus the cost at theta + the sum of x times ``moves``.
+
+        ``moves`` is ``(count, directions, elements)``, and so is x. An iterative solver may
+        leave the share ``accuracy`` of its first residual.
+        """
         count, pairs, elements = len(theta), self.leak[0].size, self.shape[1]
-        residual = self.residual(theta).reshape(count, -1).view(np.float64)
+        residual = self._residual(theta).reshape(count, -1).view(np.float64)
         entries = pairs * elements
         if entries > _STEP_ENTRIES or 8 * entries * min(pairs, elements) > _STEP_WORK:
             steps = [
@@ -177,12 +134,13 @@ class LeakPower(Quadratic):
         )
 
     def around(self, centre: complex, radius: float) -> Self:
-        leak = self.residual(np.full(self.shape, centre))
+        """The same problems in the variable (theta - centre) / radius."""
+        leak = self._residual(np.full(self.shape, centre))
         return type(self)(leak, radius * self.outward, self.inward)
 
 
 @dataclass(frozen=True, eq=False)
-class DenseQuadratic(Quadratic):
+class DenseQuadratic:
     """A quadratic with any ``matrix`` P, which :meth:`of` makes from P and q.
 
     With P + ridge I = R^H R and q = R^H offset, for M elements, the cost is
@@ -195,7 +153,6 @@ class DenseQuadratic(Quadratic):
     offset: Complexes
     ridge: Reals
     resolution = 1e-16
-    stiff = True
 
     @classmethod
     def of(cls, matrix: Complexes, linear: Complexes) -> Self:
@@ -205,20 +162,16 @@ class DenseQuadratic(Quadratic):
         sizes = np.maximum(np.abs(np.einsum("kii->ki", matrix)), np.abs(linear))
         unit = sizes.max(axis=1, initial=1e-300)
         matrix = np.ascontiguousarray(matrix / unit[:, None, None], complex)
-        linear = linear / unit[:, None]
-        root, offset = np.empty_like(matrix), np.empty(linear.shape, complex)
-        ridge = np.empty(len(unit))
-        for k in range(len(unit)):
-            root[k], offset[k], ridge[k] = _complete_square(matrix[k], linear[k])
-        return cls(matrix, root, offset, ridge)
+        squares = map(_complete_square, matrix, linear / unit[:, None])
+        roots, offsets, ridges = zip(*squares, strict=True)
+        return cls(matrix, np.array(roots, order="C"), np.array(offsets), np.array(ridges))
+
+    def __getitem__(self, some: slice | NDArray[np.bool_]) -> Self:
+        return type(self)(self.matrix[some], self.root[some], self.offset[some], self.ridge[some])
 
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.offset), self.offset.shape[1]
-
-    @property
-    def step_bytes(self) -> int:
-        return 128 * self.shape[1] ** 2
 
     def _residual(self, theta: Complexes) -> Complexes:
         return self.offset + (self.root @ theta[..., None])[..., 0]
@@ -253,6 +206,9 @@ class DenseQuadratic(Quadratic):
 
     def around(self, centre: complex, radius: float) -> Self:
         return self.of(radius * self.matrix, self.gradient(np.full(self.shape, centre)))
+
+
+Quadratic = LeakPower | DenseQuadratic
 
 
 def _complete_square(matrix: Complexes, linear: Complexes) -> tuple[Complexes, Complexes, float]:

@@ -34,7 +34,7 @@ def test_ideal_elements_reach_the_convex_optimum(rank, pull, scale):
     theta = cp.Variable(12, complex=True)
     cost = cp.sum_squares(root[0] @ theta) + 2 * cp.real(linear[0].conj() @ theta)
     least = cp.Problem(cp.Minimize(cost), [cp.abs(theta) <= 1]).solve(cp.CLARABEL)
-    found = fit(dense(scale**0.5 * root, scale * linear), read_hardware("ideal"))
+    found = fit(dense(scale**0.5 * root, scale * linear), read_hardware("ideal")).theta
     assert value(root, linear, found)[0] == pytest.approx(least, rel=1e-6)
 
 
@@ -46,7 +46,7 @@ def test_a_weak_gain_is_collected_beside_a_leak_that_is_far_stronger(strength, h
     gain = cp.Maximize(2 * cp.real(wanted.conj() @ theta))
     most = cp.Problem(gain, [cp.abs(theta) <= 1, leak + paths @ theta == 0]).solve(cp.CLARABEL)
     problem = dense(strength**0.5 * paths[None], (strength * paths.conj().T @ leak - wanted)[None])
-    found = fit(problem, read_hardware(hardware))[0]
+    found = fit(problem, read_hardware(hardware)).theta[0]
     left = np.linalg.norm(leak + paths @ found) ** 2
     assert 2 * np.vdot(wanted, found).real - strength * left > share * most
 
@@ -57,7 +57,7 @@ def test_states_match_an_exhaustive_search(hardware, elements):
     element = read_hardware(hardware)
     every = np.array([*itertools.product(element.states, repeat=elements)])
     least = value(root, linear, every[:, None]).min(axis=0)
-    found = value(root, linear, fit(dense(root, linear), element))
+    found = value(root, linear, fit(dense(root, linear), element).theta)
     assert np.isclose(found, least, rtol=1e-9).mean() >= 0.9
 
 
@@ -86,12 +86,12 @@ def test_each_problem_gets_its_own_allowed_setting_and_none_worse_than_its_start
     element = read_hardware(hardware)
     root, linear = normal(3, rank, elements), pull * normal(3, elements, seed=1)
     problem = dense(root, linear)
-    for start in (element.nearest(normal(3, elements, seed=2)), fit(problem, element)):
-        theta = fit(problem, element, start)
+    for start in (element.nearest(normal(3, elements, seed=2)), fit(problem, element).theta):
+        theta = fit(problem, element, start).theta
         np.testing.assert_allclose(element.nearest(theta), theta, atol=1e-14, equal_nan=False)
         rounding = 1e-12 * (rank + pull) * elements
         assert (value(root, linear, theta) <= value(root, linear, start) + rounding).all()
-        alone = fit(dense(root[1:2], linear[1:2]), element, start[1:2])
+        alone = fit(dense(root[1:2], linear[1:2]), element, start[1:2]).theta
         np.testing.assert_array_equal(alone, theta[1:2])
 
 
