@@ -19,16 +19,20 @@ def worst_error(
     front_end: FrontEnd,
     error_norm: float,
     at_stake: Reals,
+    steps: int,
 ) -> tuple[Complexes, Reals]:
     """An error of this norm on each subcarrier, and the first hop's log-det rate under it.
 
-    ``at_stake`` is the most that each link can lose, in nats. It scales the search.
+    The hop's paths must have no error of their own. ``at_stake`` is the most that each link can
+    lose, in nats. It scales the search.
     """
-    wanted, leak = (replace(path, error_norm=np.zeros_like(path.error_norm)) for path in hop)
+    wanted, leak = hop
     signal, relayed = wanted.channel @ precoders[0], precoders[1]
     unit = np.maximum(at_stake, 1e-9)
 
-    def rate_under(error: Complexes) -> tuple[Reals, Complexes]:
+    def harm(variables: list[Complexes]) -> tuple[Reals, list[Complexes], Reals]:
+        direction, norm = _normalised(variables[0])
+        error = error_norm * direction
         true_hop = [wanted, replace(leak, channel=leak.channel + error)]
         diagonal, factors = disturbance(true_hop, precoders, front_end)
         # A relay that subtracts can only subtract the part that it knows.
@@ -36,19 +40,15 @@ def worst_error(
         receiver, rate = best_receiver(signal, whitener(diagonal, [*factors, missed]))
         # At the best receiver, the rate has the gradient of that receiver's guarantee.
         gradient = guarantee(true_hop, precoders, receiver, front_end)[1].channels[1]
-        return rate, gradient - receiver.v @ (adjoint(receiver.v) @ missed) @ adjoint(relayed)
-
-    def harm(variables: list[Complexes]) -> tuple[Reals, list[Complexes]]:
-        direction, norm = _normalised(variables[0])
-        rate, gradient = rate_under(error_norm * direction)
+        gradient -= receiver.v @ (adjoint(receiver.v) @ missed) @ adjoint(relayed)
         across = gradient - inner(direction, gradient)[..., None, None] * direction
-        return -rate / unit, [-error_norm / norm * across / unit[:, None, None, None]]
+        by_variable = -error_norm / norm * across / unit[:, None, None, None]
+        return -rate / unit, [by_variable], rate[:, None]
 
     real, imaginary = np.random.default_rng(0).normal(size=(2, *leak.channel.shape[1:]))
     start, _ = _normalised(np.tile(real + 1j * imaginary, (len(unit), 1, 1, 1)))
-    (found,), _ = maximise(harm, [start], 150, np.full(len(unit), 1e-5))
-    error = error_norm * _normalised(found)[0]
-    return error, rate_under(error)[0]
+    (found,), rates, _ = maximise(harm, [start], steps, np.full(len(unit), 1e-5))
+    return error_norm * _normalised(found)[0], rates[:, 0]
 
 
 def _normalised(matrices: Complexes) -> tuple[Complexes, Reals]:

@@ -16,85 +16,80 @@ from irsbook.radio.curvature import local_model, slope_in_setting
 from irsbook.radio.guarantee import Gradient, inner
 from irsbook.radio.network import Network
 from irsbook.radio.plan import Plan
-from irsbook.radio.receivers import Receiver, antenna_powers, blurred_whitener, whitener
+from irsbook.radio.receivers import Receiver, antenna_powers, band_mean, blurred_whitener, whitener
 
 
 class Coordinates:
-    """Three matrices for each hop in turn: the whitened F, V and E.
+    """The whitened F, V and E of each hop in turn, and then the whitened turn of each element.
 
+    The elements turn only if the network's surface is not yet set, and their amplitudes stay.
     ``start`` stands for the plan, but keeps a ``margin`` below each budget: the sine is flat there,
     so a search that began right at the budget could not turn down.
     """
 
     def __init__(self, network: Network, plan: Plan, margin: float) -> None:
-        self._hops = network.hops
+        self._network, self._first_theta = network, plan.theta
         self._whiteners: list[Complexes] = []
         self.start: list[NDArray] = []
+        settled = network.at(plan.theta)
         weights = np.maximum(plan.shares, 0.05).T[..., None, None, None]
-        for i, hop in enumerate(network.hops):
+        for i, hop in enumerate(settled.hops):
             precoder, (v, e) = plan.precoders[i], plan.receivers[i]
             norm = _norm(precoder)
             unlimited = precoder * (np.arcsin(np.minimum(norm, 1 - margin)) / norm)
             whiteners = (
-                _precoder_whitener(network, plan, i, weights),
+                _precoder_whitener(settled, plan, i, weights),
                 blurred_whitener(hop, plan.precoders, network.front_end) / np.sqrt(weights[i]),
                 np.eye(e.shape[-1], dtype=np.complex128) / np.sqrt(weights[i]),
             )
             self._whiteners += whiteners
             self.start += map(np.linalg.solve, whiteners, (unlimited, v, e))
         self._adjoints = [adjoint(whiten) for whiten in self._whiteners]
+        self._turning = _phase_whitener(network, plan) if network.elements else None
+        if self._turning is not None:
+            self.start.append(np.zeros(plan.theta.shape, np.complex128))  # Its real part counts.
 
-    def read(self, variables: Sequence[Complexes]) -> tuple[list[Complexes], list[Receiver]]:
-        """The precoders and the receivers that the variables stand for."""
+    def read(self, variables: list[Complexes]) -> tuple[list[Complexes], list[Receiver], Complexes]:
+        """The precoders, the receivers and the setting that the variables stand for."""
         plain = list(map(np.matmul, self._whiteners, variables))
-        precoders = [free * np.sinc(_norm(free) / np.pi) for free in plain[::3]]
-        return precoders, list(map(Receiver, plain[1::3], plain[2::3]))
+        self._sines = [_Sine(unlimited) for unlimited in plain[::3]]
+        self._theta = self._first_theta
+        if self._turning is not None:
+            turn = self._turning @ variables[-1].real[..., None].copy()
+            self._theta = self._theta * np.exp(1j * turn[..., 0])
+        receivers = list(map(Receiver, plain[1::3], plain[2::3]))
+        return [sine.precoder for sine in self._sines], receivers, self._theta
 
-    def gradient(
-        self, variables: Sequence[Complexes], gradients: Sequence[Gradient], shares: Reals
-    ) -> list[Complexes]:
-        """The gradient in the variables, of the hops' guarantees weighted by ``shares``."""
+    def gradient(self, gradients: Sequence[Gradient], shares: Reals) -> list[Complexes]:
+        """In the variables last read, the gradient of the hops' guarantees weighted by shares."""
         weights, plain = shares.T[..., None, None, None], []
+        by_precoders = [np.zeros(sine.precoder.shape, complex) for sine in self._sines]
+        for hop, gradient, weight in zip(self._network.hops, gradients, weights, strict=True):
+            for path, part in zip(hop, gradient.precoders, strict=True):
+                by_precoders[path.transmitter] += weight * part
         for i, own in enumerate(gradients):
-            by_precoder = np.zeros_like(variables[3 * i])
-            for hop, gradient, weight in zip(self._hops, gradients, weights, strict=True):
-                for path, part in zip(hop, gradient.precoders, strict=True):
-                    if path.transmitter == i:
-                        by_precoder += weight * part
-            free = self._whiteners[3 * i] @ variables[3 * i]
-            norm = _norm(free)
-            shrink = np.sinc(norm / np.pi)
-            radial = inner(free, by_precoder).mean(axis=1)[:, None, None, None] / norm**2
-            by_free = shrink * by_precoder + (np.cos(norm) - shrink) * radial * free
-            plain += [by_free, weights[i] * own.v, weights[i] * own.e]
-        return list(map(np.matmul, self._adjoints, plain))
+            by_unlimited = self._sines[i].gradient(by_precoders[i])
+            plain += [by_unlimited, weights[i] * own.v, weights[i] * own.e]
+        found = list(map(np.matmul, self._adjoints, plain))
+        if self._turning is not None:
+            slope = slope_in_setting(self._network, gradients, shares)
+            by_turn = (slope * self._theta.conj()).imag
+            found.append((by_turn[:, None].copy() @ self._turning)[:, 0])
+        return found
 
 
-class Phases:
-    """The whitened turn of each element from the plan's setting; amplitudes stay as they are.
+class _Sine:
+    """A matrix of norm n, scaled to a precoder of norm sin(n)."""
 
-    A network with no way over the surface has no element to turn.
-    """
+    def __init__(self, unlimited: Complexes) -> None:
+        self._unlimited, self._norm = unlimited, _norm(unlimited)
+        self._shrink = np.sinc(self._norm / np.pi)
+        self.precoder = unlimited * self._shrink
 
-    def __init__(self, network: Network, plan: Plan) -> None:
-        self._network, self._theta = network, plan.theta
-        self.start = np.zeros((len(network), network.elements), np.complex128)
-        if network.elements:
-            self._whitener = _phase_whitener(network, plan)
-
-    def read(self, variable: Complexes) -> Complexes:
-        """The setting that the variable stands for. Only its real part counts."""
-        if not variable.size:
-            return self._theta
-        turn = self._whitener @ variable.real[..., None].copy()
-        return self._theta * np.exp(1j * turn[..., 0])
-
-    def gradient(self, theta: Complexes, gradients: Sequence[Gradient], shares: Reals) -> Complexes:
-        """The gradient in the variable, of the hops' guarantees weighted by ``shares``."""
-        if not self.start.size:
-            return self.start
-        by_turn = (slope_in_setting(self._network, gradients, shares) * theta.conj()).imag
-        return (by_turn[:, None].copy() @ self._whitener)[:, 0].astype(np.complex128)
+    def gradient(self, by_precoder: Complexes) -> Complexes:
+        radial = band_mean(inner(self._unlimited, by_precoder))[:, None, None, None] / self._norm**2
+        bend = np.cos(self._norm) - self._shrink
+        return self._shrink * by_precoder + bend * radial * self._unlimited
 
 
 def _phase_whitener(network: Network, plan: Plan) -> Reals:
@@ -112,7 +107,7 @@ def _phase_whitener(network: Network, plan: Plan) -> Reals:
 
 def _norm(precoder: Complexes) -> Reals:
     """The root of the band's mean power."""
-    return np.sqrt(inner(precoder, precoder).mean(axis=1) + 1e-200)[:, None, None, None]
+    return np.sqrt(band_mean(inner(precoder, precoder)) + 1e-200)[:, None, None, None]
 
 
 def _precoder_whitener(network: Network, plan: Plan, transmitter: int, weights: Reals) -> Complexes:

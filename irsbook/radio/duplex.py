@@ -110,12 +110,12 @@ def half_duplex(
     2.000 bit, time share 0.50
     """
     batch = Batch(channels, budget, front_end, wideband)
-    power = checks.choice("power", power, ("average", "peak"))
+    power_rule = checks.choice("power", power, ("average", "peak"))
     ways = CASCADES["source"], CASCADES["destination"]
     if irs is None and not any({*way} <= {*channels.links} for way in ways):
         irs = "off"  # The surface only reaches the leak.
-    solve = partial(_half_duplex, equal_energy=power == "average")
-    return HalfDuplexDesign(**_design(solve, batch, irs, hardware, effort), power=power)
+    solve = partial(_half_duplex, equal_energy=power_rule == "average")
+    return HalfDuplexDesign(**_design(solve, batch, irs, hardware, effort), power=power_rule)
 
 
 def _design(
@@ -166,7 +166,7 @@ def _half_duplex(
     converged = plans[0].converged & plans[1].converged
     settings = {"source_irs_setting": plans[0].theta, "destination_irs_setting": plans[1].theta}
     found = {name: theta for name, theta in settings.items() if theta.size}
-    for rounds in (_ROUNDS, _ROUNDS[2:], ()) if equal_energy else ():
+    for rounds in (_rounds(effort), _rounds(effort)[2:], ()) if equal_energy else ():
         share = _balanced_share(slots, plans, boosts)
         before, boosts = boosts, 1 / np.array([share, 1 - share])
         for hop in (0, 1):
@@ -208,13 +208,16 @@ def _balanced_share(slots: list[Network], plans: list[Plan], boosts: Reals) -> R
 
 def _search(network: Network, hardware: Hardware, effort: int) -> tuple[Network, Plan]:
     """The best plan found, and the network at its setting."""
-    rounds = [(sharpness, effort * steps) for sharpness, steps in _ROUNDS]
     if not network.elements:
-        return network, improve(network, first_plan(network), rounds)
+        return network, improve(network, first_plan(network), _rounds(effort))
     rough = find_setting(network, hardware, effort * _TURNS)
     settled = network.at(rough.theta)
-    plan = improve(settled, rough, rounds)
+    plan = improve(settled, rough, _rounds(effort))
     return settled, replace(plan, converged=plan.converged & rough.converged)
+
+
+def _rounds(effort: int) -> Rounds:
+    return [(sharpness, effort * steps) for sharpness, steps in _ROUNDS]
 
 
 def _in_users_units(

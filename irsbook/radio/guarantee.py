@@ -32,7 +32,7 @@ from numpy.typing import NDArray
 from irsbook._runtime.arrays import Complexes, Reals, adjoint
 from irsbook.radio.front_end import FrontEnd
 from irsbook.radio.network import Path
-from irsbook.radio.receivers import Receiver, antenna_powers
+from irsbook.radio.receivers import Receiver, antenna_powers, band_mean
 
 _TINY = 1e-150
 
@@ -115,7 +115,7 @@ def guarantee(
         costs = [_first_order_cost(path, ends, path is wanted, sharpness)]
         if path.error_norm.any():
             costs.append(_second_order_cost(path.error_norm, ends, sharpness))
-        by_f, by_channel = np.zeros_like(f), np.zeros_like(path.channel)
+        by_f, by_channel = np.zeros(f.shape, complex), np.zeros(path.channel.shape, complex)
         if path is wanted:
             combiner = v @ adjoint(l_inverse)
             by_f, by_channel = adjoint(path.channel) @ combiner, combiner @ adjoint(f)
@@ -124,11 +124,11 @@ def guarantee(
             gradient.e -= cost.e
             by_channel -= cost.channel
             # V and F also act through b and Z, which are means over the band.
-            gradient.v -= cost.v + beta * cost.b.mean(axis=1)[:, None, :, None] * v
-            by_f -= cost.f + kappa * cost.z.mean(axis=1)[:, None, :, None] * f
+            gradient.v -= cost.v + beta * band_mean(cost.b)[:, None, :, None] * v
+            by_f -= cost.f + kappa * band_mean(cost.z)[:, None, :, None] * f
         gradient.precoders.append(by_f)
         gradient.channels.append(by_channel)
-    return rate.mean(axis=1), gradient
+    return band_mean(rate), gradient
 
 
 def _first_order_cost(path: Path, ends: _Ends, wanted: bool, sharpness: float) -> _Cost:
@@ -152,7 +152,7 @@ def _first_order_cost(path: Path, ends: _Ends, wanted: bool, sharpness: float) -
 
 def _cost_between(known: _Heard, shifted: _Heard, ends: _Ends) -> _Cost:
     """The known channel's cost, with the gradient of Re tr(shifted^H pull)."""
-    by_v, by_f = np.zeros_like(ends.v), np.zeros_like(ends.f)
+    by_v, by_f = np.zeros(ends.v.shape, np.complex128), np.zeros(ends.f.shape, np.complex128)
     pairs = [(known, known)] if shifted is known else [(known, shifted), (shifted, known)]
     for one, other in pairs:
         by_v += (one.channel * ends.z) @ adjoint(other.seen)

@@ -10,7 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from irsbook._runtime.arrays import Complexes, Reals
+from irsbook._runtime.arrays import Complexes, Reals, flatten_batch
+from irsbook.design.hops import path_error
 from irsbook.model.budget import LinkBudget
 from irsbook.radio.front_end import FrontEnd
 
@@ -141,8 +142,9 @@ def _path(links: dict[str, Complexes], budget: LinkBudget, hop: int, transmitter
     name = DIRECT.get((hop, transmitter), "")
     shape = (*links[DIRECT[hop, hop]].shape[:-1], links[DIRECT[transmitter, transmitter]].shape[-1])
     channel = scale * links[name] if name in links else np.zeros(shape, np.complex128)
-    bound = budget.rsi_bound if name == "self_interference" else getattr(budget.errors, name, 0.0)
-    error_norm = np.full((*shape[:2], 1, 1), scale * bound**0.5)
+    is_leak = name == "self_interference"
+    error_bound = budget.rsi_bound if is_leak else getattr(budget.errors, name, 0.0)
+    error_norm = np.full((*shape[:2], 1, 1), scale * error_bound**0.5)
     _check_level(name, np.abs(channel).max())
     _check_level(f"the bound on the error of {name}", error_norm.max())
     detour = _detour(links, budget, OUTWARD[hop], INWARD[transmitter], scale)
@@ -152,18 +154,14 @@ def _path(links: dict[str, Complexes], budget: LinkBudget, hop: int, transmitter
 def _detour(
     links: dict[str, Complexes], budget: LinkBudget, out: str, into: str, scale: float
 ) -> Detour | None:
-    """With errors E and F of the links O and I, the way is off by O Θ F + E Θ I + E Θ F."""
     if out not in links or into not in links or not links[out].size:
         return None
     outward, inward = links[out], links[into]
-    out_error, in_error = (getattr(budget.errors, name) ** 0.5 for name in (out, into))
-    error_norm = np.full((*outward.shape[:2], 1, 1), out_error * in_error)
-    for estimate, error in ((outward, in_error), (inward, out_error)):
-        if error:
-            error_norm += error * np.linalg.matrix_norm(estimate, ord=2, keepdims=True)
+    errors = replace(budget.errors, cross_terms=True)
+    error_norm = path_error(flatten_batch(outward), flatten_batch(inward), errors, (into, out))
     level = max(np.abs(outward).max() * np.abs(inward).max(), error_norm.max())
     _check_level(f"{into} with {out}", scale * level)
-    return Detour(scale * outward, inward, scale * error_norm)
+    return Detour(scale * outward, inward, scale * error_norm.reshape(len(inward), -1, 1, 1))
 
 
 def _check_level(name: str, amplitude: float) -> None:

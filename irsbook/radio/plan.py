@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Complexes, Reals
-from irsbook.radio.guarantee import guarantee
 from irsbook.radio.network import Network, Rows
 from irsbook.radio.receivers import Receiver, first_guess
 
@@ -21,15 +21,15 @@ class Plan:
     shares
         ``(links, hops)``: how much of a gain on each hop reaches the link's rate. They add up to 1.
     rate
-        The guarantee of the weakest hop, in nats.
+        A guarantee for the weakest hop, in nats; 0 until ``improve`` has worked it out.
     converged
         Whether the last search ended because it gained no more.
     theta
         The setting that the plan is for, with no columns if there is no surface.
     """
 
-    precoders: Sequence[Complexes]
-    receivers: Sequence[Receiver]
+    precoders: list[Complexes]
+    receivers: list[Receiver]
     shares: Reals
     rate: Reals
     converged: NDArray[np.bool_]
@@ -45,27 +45,17 @@ class Plan:
         return _gather([self, other], index)
 
 
-def plan_for(network: Network, precoders: Sequence[Complexes], shares: Reals | None = None) -> Plan:
+def plan_for(network: Network, precoders: list[Complexes], shares: Reals | None = None) -> Plan:
     """A plan with these precoders, and the receivers that would be best if errors were noise."""
     count, hops = len(network), len(network.hops)
-    receivers = [first_guess(hop, precoders, network.front_end)[0] for hop in network.hops]
     return Plan(
         precoders,
-        receivers,
+        receivers=[first_guess(hop, precoders, network.front_end)[0] for hop in network.hops],
         shares=np.full((count, hops), 1 / hops) if shares is None else shares,
-        rate=weakest_hop(network, precoders, receivers),
+        rate=np.zeros(count),
         converged=np.zeros(count, bool),
         theta=np.zeros((count, 0), np.complex128),
     )
-
-
-def weakest_hop(
-    network: Network, precoders: Sequence[Complexes], receivers: Sequence[Receiver]
-) -> Reals:
-    """The least of the hops' guarantees."""
-    pairs = zip(network.hops, receivers, strict=True)
-    rates = [guarantee(hop, precoders, receiver, network.front_end)[0] for hop, receiver in pairs]
-    return np.min(rates, axis=0)
 
 
 def best_of(plans: Sequence[Plan], count: int) -> Plan:
@@ -79,21 +69,10 @@ def best_of(plans: Sequence[Plan], count: int) -> Plan:
 def _gather(plans: Sequence[Plan], rows: Rows) -> Plan:
     """Some links of the plans, counted through all of them."""
 
-    def pick(arrays: Sequence[NDArray]) -> NDArray:
-        return np.concatenate(arrays)[rows]
+    def pick(same: Sequence[Any]) -> Any:
+        if isinstance(same[0], np.ndarray):
+            return np.concatenate(same)[rows]
+        members = map(pick, zip(*same, strict=True))
+        return Receiver(*members) if isinstance(same[0], Receiver) else list(members)
 
-    hops = range(len(plans[0].precoders))
-    return Plan(
-        precoders=[pick([plan.precoders[i] for plan in plans]) for i in hops],
-        receivers=[
-            Receiver(
-                v=pick([plan.receivers[i].v for plan in plans]),
-                e=pick([plan.receivers[i].e for plan in plans]),
-            )
-            for i in hops
-        ],
-        shares=pick([plan.shares for plan in plans]),
-        rate=pick([plan.rate for plan in plans]),
-        converged=pick([plan.converged for plan in plans]),
-        theta=pick([plan.theta for plan in plans]),
-    )
+    return Plan(*pick([vars(plan).values() for plan in plans]))

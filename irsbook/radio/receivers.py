@@ -31,9 +31,14 @@ class Receiver(NamedTuple):
         return np.maximum(self.e.shape[-1] - idle, 1e-12)
 
 
+def band_mean(values: Reals) -> Reals:
+    """The mean over the subcarriers. ``values.mean`` takes three times as long on small arrays."""
+    return np.add.reduce(values, axis=1) / values.shape[1]
+
+
 def antenna_powers(factor: Complexes) -> Reals:
     """The diagonal of ``factor @ factor^H``, averaged over the band: ``(links, 1, rows, 1)``."""
-    return np.vecdot(factor, factor).real.mean(axis=1)[:, None, :, None]
+    return band_mean(np.vecdot(factor, factor).real)[:, None, :, None]
 
 
 def whitener(diagonal: Reals, factors: Sequence[Complexes]) -> Complexes:
@@ -63,7 +68,7 @@ def best_receiver(signal: Complexes, whiten: Complexes) -> tuple[Receiver, Reals
     """The MMSE receiver for H F behind a disturbance's whitener, and each link's rate in nats."""
     white = adjoint(whiten) @ signal
     l_inverse = whitener(np.ones((signal.shape[-1], 1)), [adjoint(white)])  # L^H L = I + SINR
-    rate = -2 * np.log(np.abs(np.linalg.diagonal(l_inverse))).sum(axis=-1).mean(axis=1)
+    rate = -2 * band_mean(np.log(np.abs(np.linalg.diagonal(l_inverse))).sum(axis=-1))
     return Receiver(whiten @ white @ l_inverse, adjoint(l_inverse)), np.maximum(rate, 0)
 
 
@@ -75,12 +80,6 @@ def combiner_and_weights(
     l_matrix = adjoint(receiver.v) @ signal + receiver.e
     estimator: NDArray = np.linalg.solve(l_matrix, adjoint(receiver.v))
     return adjoint(estimator), adjoint(l_matrix) @ l_matrix
-
-
-def nominal_rate(hop: Sequence[Path], precoders: Sequence[Complexes], front_end: FrontEnd) -> Reals:
-    """The hop's rate in nats if no channel has an error."""
-    signal = hop[0].channel @ precoders[hop[0].transmitter]
-    return best_receiver(signal, whitener(*disturbance(hop, precoders, front_end)))[1]
 
 
 def blurred_whitener(

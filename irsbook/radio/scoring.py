@@ -1,6 +1,6 @@
 """What anyone's covariances and setting are guaranteed to carry on a real radio."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +12,7 @@ from irsbook.radio.attack import worst_error
 from irsbook.radio.batch import Arrays, Batch
 from irsbook.radio.front_end import FrontEnd
 from irsbook.radio.network import Network
-from irsbook.radio.receivers import nominal_rate
+from irsbook.radio.receivers import first_guess
 from irsbook.radio.transceivers import tune_receiver
 
 NATS_PER_BIT = np.log(2)
@@ -58,6 +58,7 @@ def score(
     irs_setting: ArrayLike | None = None,
     *,
     wideband: bool = False,
+    attack_steps: int = 150,
 ) -> Score:
     """Score a full-duplex design of any origin, by the measure of :func:`full_duplex`.
 
@@ -73,6 +74,9 @@ def score(
     irs_setting
         :math:`\\theta`, ``(..., irs)``, of modulus at most 1 and with no axis for the band. It acts
         on every path whose links are given. With ``None`` there is no surface.
+    attack_steps
+        The most steps of the search for ``worst_rsi``. If you need no ``attacked_rate``, 0 saves
+        time; the other rates stay the same.
 
     Examples
     --------
@@ -92,6 +96,7 @@ def score(
         _covariance("relay", relay_covariance, sizes.relay_tx, budget.relay_power, batch),
     )
     theta = None if irs_setting is None else _setting(irs_setting, batch)
+    steps = checks.count("attack_steps", attack_steps, 0)
     leak_unit = budget.relay_power**0.5 / budget.relay_noise**0.5
 
     def work(bare: Network, part: slice) -> Arrays:
@@ -101,12 +106,13 @@ def score(
             for covariance, power in zip(covariances, powers, strict=True)
         ]
         first, second = (tune_receiver(hop, precoders, front_end)[1] for hop in network.hops)
-        nominal = [nominal_rate(hop, precoders, front_end) for hop in network.hops]
+        exact = [[replace(p, error_norm=0 * p.error_norm) for p in hop] for hop in network.hops]
+        nominal = [first_guess(hop, precoders, front_end)[1] for hop in exact]
         error, attacked = np.zeros_like(network.hops[0][1].channel), nominal[0]
         if error_norm := leak_unit * budget.rsi_bound**0.5:
             at_stake = nominal[0] - first
             error, attacked = worst_error(
-                network.hops[0], precoders, front_end, error_norm, at_stake
+                exact[0], precoders, front_end, error_norm, at_stake, steps
             )
             error = error / leak_unit
         return {

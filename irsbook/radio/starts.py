@@ -4,7 +4,7 @@ A quiet leak needs one start. A loud one makes many local optima: the relay can 
 send few streams, or from few antennas, and give up as many directions of its receiver.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -16,7 +16,7 @@ from irsbook.model import Channels, LinkBudget
 from irsbook.radio.network import Network, Path
 from irsbook.radio.plan import Plan, best_of, plan_for
 from irsbook.radio.receivers import first_guess
-from irsbook.radio.transceivers import improve
+from irsbook.radio.transceivers import improve, one_round
 
 # Levels of a path's disturbance, over the noise. Above the first, it is loud.
 _LOUD = 20.0
@@ -26,9 +26,11 @@ _FADE_IN = (3.0, 30.0, 300.0, 3000.0)
 
 def first_plan(network: Network) -> Plan:
     """The most promising start for each link, after a few steps of search."""
-    plan = plan_for(network, _balanced(network, equal_powers(network)))
     levels = [_level(network, path) for hop in network.hops for path in hop[1:]]
     loud = np.flatnonzero(np.max([np.zeros(len(network)), *levels], axis=0) > _LOUD)
+    if len(loud) == len(network):
+        return _best_start(network)
+    plan = improve(network, plan_for(network, _balanced(network, equal_powers(network))), [])
     return plan.updated(loud, _best_start(network[loud])) if len(loud) else plan
 
 
@@ -78,11 +80,11 @@ def _best_start(network: Network) -> Plan:
         # Against a quiet leak, the last two starts would only grow back into the first.
         louder = max(level, 300)
         soft = muffled(stacked, np.repeat([level, louder, louder], count))
-        precoders = list(improve(soft, plan_for(soft, precoders), [(4, 8)]).precoders)
+        precoders = one_round(soft, plan_for(soft, precoders), 4, 8).precoders
     plans = [improve(stacked, plan_for(stacked, precoders), [(4, 15)])]
     if not network.front_end.subtracts_leak:
         steering = plan_for(network, _null_steering(network))
-        plans += [steering, improve(network, steering, [(4, 15)])]
+        plans += [improve(network, steering, rounds) for rounds in ([], [(4, 15)])]
     return best_of(plans, count)
 
 
@@ -103,15 +105,12 @@ def _balanced(network: Network, precoders: list[Complexes]) -> list[Complexes]:
         return [precoders[0], precoders[1] * np.exp(log_amplitude)[:, None, None, None]]
 
     def too_loud(log_amplitude: Reals) -> NDArray[np.bool_]:
-        first, second = _hop_rates(network, turned_down(log_amplitude))
+        trial = turned_down(log_amplitude)
+        first, second = (first_guess(hop, trial, network.front_end)[1] for hop in network.hops)
         return first < second
 
     full = np.zeros(len(network))
     return turned_down(bisect(too_loud, full - 28, full, 6))
-
-
-def _hop_rates(network: Network, precoders: Sequence[Complexes]) -> Reals:
-    return np.array([first_guess(hop, precoders, network.front_end)[1] for hop in network.hops])
 
 
 def _beams(channel: Complexes, count: int) -> Complexes:

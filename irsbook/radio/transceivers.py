@@ -13,12 +13,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Complexes, Reals, adjoint
-from irsbook.radio.coordinates import Coordinates, Phases
+from irsbook.radio.coordinates import Coordinates
 from irsbook.radio.front_end import FrontEnd
 from irsbook.radio.guarantee import guarantee
 from irsbook.radio.lbfgs import maximise
 from irsbook.radio.network import Network, Path
-from irsbook.radio.plan import Plan, weakest_hop
+from irsbook.radio.plan import Plan
 from irsbook.radio.receivers import Receiver, best_receiver, blurred_whitener
 
 # The sharpness, a power of 2, and the most steps of each round.
@@ -34,47 +34,42 @@ def improve(network: Network, plan: Plan, rounds: Rounds) -> Plan:
     If the network's surface is not yet set, the phases of the plan's setting move too.
     """
     for sharpness, steps in rounds:
-        plan = _round(network, plan, sharpness, steps)
-    return replace(plan, rate=weakest_hop(network.at(plan.theta), plan.precoders, plan.receivers))
+        plan = one_round(network, plan, sharpness, steps)
+    pairs = zip(network.at(plan.theta).hops, plan.receivers, strict=True)
+    rates = [guarantee(hop, plan.precoders, own, network.front_end)[0] for hop, own in pairs]
+    return replace(plan, rate=np.min(rates, axis=0))
 
 
-def _round(network: Network, plan: Plan, sharpness: float, steps: int) -> Plan:
+def one_round(network: Network, plan: Plan, sharpness: float, steps: int) -> Plan:
     """Maximise a soft minimum of the hops' guarantees, weighted by the plan's shares.
 
     The shares at the maximum weight the next round. This is the method of multipliers: the hops
     come to balance without a minimum so sharp that the search would stall at its corner.
     """
-    coordinates = Coordinates(network.at(plan.theta), plan, margin=0.02 / sharpness)
-    phases = Phases(network, plan)
+    coordinates = Coordinates(network, plan, margin=0.02 / sharpness)
     streams = np.min([receiver.active_streams() for receiver in plan.receivers], axis=0)
     unit = np.minimum(streams, 1)
     steepness = sharpness**0.5 / unit
 
     def soft_minimum(variables: list[Complexes]) -> tuple[Reals, list[Complexes], Reals]:
-        precoders, receivers = coordinates.read(variables[:-1])
-        theta = phases.read(variables[-1])
+        precoders, receivers, theta = coordinates.read(variables)
         results = [
             guarantee(hop, precoders, receiver, network.front_end, sharpness)
             for hop, receiver in zip(network.at(theta).hops, receivers, strict=True)
         ]
-        rates = np.stack([rate for rate, _ in results], axis=1)
+        rates = np.array([rate for rate, _ in results]).T
         least = rates.min(axis=1)
         terms = plan.shares * np.exp(-steepness[:, None] * (rates - least[:, None]))
         total = terms.sum(axis=1)
         shares = terms / total[:, None]
-        gradients = [gradient for _, gradient in results]
-        gradient = coordinates.gradient(variables, gradients, shares)
-        gradient.append(phases.gradient(theta, gradients, shares))
+        gradient = coordinates.gradient([gradient for _, gradient in results], shares)
         return least - np.log(total) / steepness, gradient, shares
 
-    start = [*coordinates.start, phases.start]
-    found, converged = maximise(
-        lambda variables: soft_minimum(variables)[:2], start, steps, _TOLERANCE * unit
-    )
-    precoders, receivers = coordinates.read(found[:-1])
-    shares = np.maximum(soft_minimum(found)[2], 0.003)  # A share of 0 could never grow again.
+    found, shares, converged = maximise(soft_minimum, coordinates.start, steps, _TOLERANCE * unit)
+    precoders, receivers, theta = coordinates.read(found)
+    shares = np.maximum(shares, 0.003)  # A share of 0 could never grow again.
     shares /= shares.sum(axis=1, keepdims=True)
-    return Plan(precoders, receivers, shares, plan.rate, converged, phases.read(found[-1]))
+    return Plan(precoders, receivers, shares, np.zeros(len(network)), converged, theta)
 
 
 def tune_receiver(
@@ -87,14 +82,15 @@ def tune_receiver(
         return receiver, rate
     tolerance = _TOLERANCE / 4 * np.minimum(receiver.active_streams(), 1)
 
-    def objective(variables: list[Complexes], sharpness: float) -> tuple[Reals, list[Complexes]]:
+    def objective(
+        sharpness: float, variables: list[Complexes]
+    ) -> tuple[Reals, list[Complexes], Reals]:
         trial = Receiver(whiten @ variables[0], variables[1])
         rate, gradient = guarantee(hop, precoders, trial, front_end, sharpness)
-        return rate, [adjoint(whiten) @ gradient.v, gradient.e]
+        return rate, [adjoint(whiten) @ gradient.v, gradient.e], rate[:, None]
 
     variables: list[NDArray] = [np.linalg.solve(whiten, receiver.v), receiver.e]
     for sharpness, steps in _SCORING:
-        smoothed = partial(objective, sharpness=sharpness)
-        variables, _ = maximise(smoothed, variables, steps, tolerance)
+        variables = maximise(partial(objective, sharpness), variables, steps, tolerance)[0]
     receiver = Receiver(whiten @ variables[0], variables[1])
     return receiver, np.maximum(guarantee(hop, precoders, receiver, front_end)[0], 0)

@@ -1,6 +1,7 @@
 """Designs against closed forms, against the ideal radio's, and at the edges."""
 
 from dataclasses import replace
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -12,14 +13,15 @@ from scipy.optimize import minimize_scalar
 
 import irsbook
 from irsbook import Antennas, Channels, ErrorBounds, LinkBudget, radio, water_fill
-from irsbook.radio import FrontEnd
+from irsbook.radio import FrontEnd, duplex
 
 SEEDS = st.integers(0, 10**6)
 
 
 def scored(channels, design, front_end, theta=None, wideband=True):
     sent = design.source_covariance, design.relay_covariance
-    return radio.score(channels, design.budget, front_end, *sent, theta, wideband=wideband)
+    options = {"wideband": wideband, "attack_steps": 0}
+    return radio.score(channels, design.budget, front_end, *sent, theta, **options)
 
 
 @pytest.mark.parametrize("power", [1e-4, 1, 1e4])
@@ -40,8 +42,8 @@ def test_transmitter_noise_sets_a_ceiling(antennas):
     assert rate == pytest.approx(antennas * np.log2(101), abs=1e-4)
 
 
-@pytest.mark.parametrize("bound", [0.1, 3, 75])
-def test_an_unknown_leak_gives_the_scalar_game(bound):
+@pytest.mark.parametrize("rsi_bound", [0.1, 3, 75])
+def test_an_unknown_leak_gives_the_scalar_game(rsi_bound):
     """The interferer spreads T times the relay's strongest power over the source's streams."""
     gains = np.array([8.0, 2.0])
 
@@ -50,7 +52,7 @@ def test_an_unknown_leak_gives_the_scalar_game(bound):
 
     def first_hop(cap):
         def rate(power, share):
-            interference = bound * cap * np.array([share, 1 - share])
+            interference = rsi_bound * cap * np.array([share, 1 - share])
             return np.log2(1 + gains * [power, 5 - power] / (1 + interference)).sum()
 
         return best(lambda power: -best(lambda share: -rate(power, share), 1), 5)
@@ -60,7 +62,7 @@ def test_an_unknown_leak_gives_the_scalar_game(bound):
 
     game = best(lambda cap: min(first_hop(cap), second_hop(cap)), 5)
     hop = np.diag(gains**0.5)
-    rate = radio.full_duplex(Channels(hop, hop), LinkBudget(5, 5, bound), FrontEnd()).rate
+    rate = radio.full_duplex(Channels(hop, hop), LinkBudget(5, 5, rsi_bound), FrontEnd()).rate
     assert game - 0.015 <= rate <= game + 1e-4
 
 
@@ -86,6 +88,16 @@ def test_a_perfect_half_duplex_is_the_ideal_radios(power, snr):
         ideal = irsbook.half_duplex(channels, budget, irs, power).rate
         assert (ours >= ideal * (1 - 5e-3)).all()
         assert irs is None or (ours <= ideal + 1e-9).all()
+
+
+@pytest.mark.parametrize("solve", [radio.full_duplex, radio.half_duplex])
+def test_effort_multiplies_the_steps_of_every_round_of_a_design(solve):
+    def steps(effort):
+        with mock.patch.object(duplex, "improve", wraps=duplex.improve) as improve:
+            solve(Channels([[1]], [[3]]), LinkBudget(1, 1, 0), FrontEnd(), effort=effort)
+        return np.array([most for call in improve.mock_calls for _, most in call.args[2]])
+
+    assert steps(3).tolist() == (3 * steps(1)).tolist() != []
 
 
 @settings(derandomize=True, deadline=None, max_examples=25)

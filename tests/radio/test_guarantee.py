@@ -9,7 +9,7 @@ from radio_model import gaussian, h, random_radio
 from scipy.optimize import minimize
 
 from irsbook import Channels, LinkBudget, radio
-from irsbook.radio.coordinates import Coordinates, Phases
+from irsbook.radio.coordinates import Coordinates
 from irsbook.radio.curvature import local_model
 from irsbook.radio.guarantee import guarantee
 from irsbook.radio.lbfgs import maximise
@@ -31,18 +31,17 @@ def network_and_plan(seed, errors):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_gradient_in_every_variable_is_the_finite_difference(seed):
     network, plan = network_and_plan(seed, errors=seed % 3 > 0)
-    coordinates, phases = Coordinates(network.at(plan.theta), plan, 0), Phases(network, plan)
+    coordinates = Coordinates(network, plan, 0)
     rng, band = np.random.default_rng(seed), plan.precoders[0].shape[1]
-    point = [x + 0.1 * gaussian(rng, *x.shape) for x in [*coordinates.start, phases.start]]
+    point = [x + 0.1 * gaussian(rng, *x.shape) for x in coordinates.start]
+    assert len(point) == 7  # F, V and E of both hops, and the phases
 
     def evaluate(variables):
-        (precoders, receivers), theta = coordinates.read(variables[:-1]), phases.read(variables[-1])
+        precoders, receivers, theta = coordinates.read(variables)
         pairs = zip(network.at(theta).hops, receivers, strict=True)
         found = [guarantee(hop, precoders, r, network.front_end, 8) for hop, r in pairs]
         rates, gradients = zip(*found, strict=True)
-        slopes = coordinates.gradient(variables, gradients, plan.shares)
-        slopes.append(phases.gradient(theta, gradients, plan.shares))
-        return (plan.shares @ rates).item(), slopes
+        return (plan.shares @ rates).item(), coordinates.gradient(gradients, plan.shares)
 
     for i, slope in enumerate(evaluate(point)[1]):
         change = 1e-6 * gaussian(rng, *slope.shape)
@@ -112,10 +111,11 @@ def test_the_batched_search_finds_scipys_optima():
         (x,) = variables
         miss = mixing[rows] @ x - target[rows]
         value = -(abs(miss) ** 2 + abs(x) ** 4).sum(axis=(1, 2, 3))
-        return value, [-h(mixing[rows]) @ miss - 2 * abs(x) ** 2 * x]
+        return value, [-h(mixing[rows]) @ miss - 2 * abs(x) ** 2 * x], x.real[:, 0, :, 0]
 
-    found, converged = maximise(objective, [np.zeros_like(target)], 200, np.full(4, 1e-10))
+    found, notes, converged = maximise(objective, [np.zeros_like(target)], 200, np.full(4, 1e-10))
     assert converged.all()
+    np.testing.assert_array_equal(notes, objective(found)[2])
     for k, value in enumerate(objective(found)[0]):
         best = minimize(
             lambda x, k=k: -objective([x.view(complex).reshape(1, 1, 5, 1)], [k])[0][0],

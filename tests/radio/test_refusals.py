@@ -30,6 +30,7 @@ def score(**changes):
         ({"irs_setting": np.ones((3, 4)), "wideband": True}, "one setting serves the whole band"),
         ({"irs_setting": [1], "channels": Channels(ONES, ONES)}, "irs_setting needs channels"),
         ({"channels": CHANNELS[0], "wideband": True}, "these channels are plain matrices"),
+        ({"attack_steps": -1}, "attack_steps must be at least 0"),
         ({"front_end": 1e-3}, "front_end must be an irsbook.radio.FrontEnd"),
         ({"budget": LinkBudget(1, 1, 0, 1e-30)}, "source_relay, .* 240 dB above the noise"),
     ],

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from radio_model import decoded_rate, fixed_rates, gaussian, h, learned_rate, paths, random_radio
 from scipy.optimize import minimize
 
-from irsbook import Channels, ErrorBounds, LinkBudget, radio
+from irsbook import Channels, ErrorBounds, LinkBudget, full_duplex, radio
 
 SEEDS = st.integers(0, 10**6)
 
@@ -75,6 +75,17 @@ def test_a_score_orders_its_rates_and_its_attack_is_real(seed):
     assert 0 <= score.rate <= score.attacked_rate + 1e-9 <= score.nominal_rate + 2e-9
     ours = least(rate, links, {"self_interference": budget.rsi_bound**0.5}, 15)
     assert score.rate - 1e-9 <= ours and score.attacked_rate <= ours + 0.02
+
+
+def test_a_score_without_the_search_keeps_its_guarantee_and_a_real_error():
+    channels, budget, front_end = random_radio(1)
+    ideal = full_duplex(channels, budget)
+    problem = budget, front_end, ideal.source_covariance, ideal.relay_covariance
+    full = radio.score(channels, *problem, wideband=True)
+    quick = radio.score(channels, *problem, wideband=True, attack_steps=0)
+    assert (quick.rate, quick.nominal_rate) == (full.rate, full.nominal_rate)
+    under = learned_rate(channels.links, {"self_interference": quick.worst_rsi}, None, *problem)
+    assert full.attacked_rate < quick.attacked_rate == pytest.approx(under)
 
 
 def test_symbols_through_a_drifting_leak_carry_the_rate():
