@@ -7,6 +7,9 @@ import pytest
 
 from irsbook.cli import main
 
+# Searched for docstring examples, these would all be one module by name.
+collect_ignore_glob = ["*conftest.py"]
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
