@@ -34,10 +34,8 @@ def residual_picture(before: Reals, after: Reals, view: tuple[int, int]) -> Figu
             for (row, column), value in np.ndenumerate(moduli):
                 ink = "white" if value > 0.6 * top else style.BLACK
                 panel.text(column + 1, row + 1, f"{value:.1f}", ha="center", va="center", color=ink)
-        outline: dict[str, Any] = {"fill": False, "linewidth": 3, "clip_on": False, "zorder": 3}
-        panel.add_patch(
-            Rectangle((0.5, 0.5), *view[::-1], color=style.COLOURS["streams"], **outline)
-        )
+        frame = Rectangle((0.5, 0.5), *view[::-1], fill=False, lw=3, clip_on=False, zorder=3)
+        panel.add_patch(frame).set_color(style.COLOURS["streams"])
         panel.set(title=title, xlabel="Direction in which the relay sends", ylim=(rows + 0.5, 0.5))
         panel.grid(False)
         for axis in (panel.xaxis, panel.yaxis):
@@ -86,16 +84,11 @@ def rate_by_bound(
     panel.set_ylabel("Guaranteed rate (bit per channel use)")
     panel.set_title(title, loc="left")
     handles, labels = panel.get_legend_handles_labels()
-    groups = (
+    look: dict[str, Any] = {"alignment": "left", "labelspacing": 0.3}
+    for part, heading, corner, length in (
         (slice(len(NAMES)), "Full duplex; the IRS cancels the RSI", "outside lower left", 2),
         (slice(len(NAMES), None), "Half duplex, no IRS", "outside lower right", 3.4),
-    )
-    for part, heading, corner, length in groups:
-        options: dict[str, Any] = {
-            "alignment": "left",
-            "handlelength": length,
-            "labelspacing": 0.3,
-            "loc": corner,
-        }
-        figure.legend(handles[part], labels[part], title=heading, **options)
+    ):
+        look |= {"loc": corner, "handlelength": length}
+        figure.legend(handles[part], labels[part], title=heading, **look)
     return figure

@@ -9,32 +9,21 @@ from irsbook.companion.plots import curves, style
 
 
 def max_min(table: pd.DataFrame, bound: str) -> Figure:
-    """The certified bound as a line and the numerical searches as markers."""
-    figure, (axes,) = style.panels(height=3.5)
-    elements = table["elements"]
-    axes.plot(
-        elements, table["bound"], ".-", color=style.COLOURS[bound], label=f"$T'$, {bound} radius"
-    )
+    """The certified T' as a line and the numerical searches as markers."""
+    figure, axes = _against_elements(height=3.5)
+    elements, colour = table["elements"], style.COLOURS[bound]
+    axes.plot(elements, table["bound"], ".-", color=colour, label=f"$T'$, {bound} radius")
     for name, marker in (("ball", "x"), ("box", "+")):
         colour, label = style.COLOURS[name], f"Search over the {name}"
         axes.plot(elements, table[name], marker, color=colour, ms=10, mew=1.5, label=label)
-    _against_elements(axes, "Worst squared norm that is left")
-    style.legend_below(figure, [axes])
-    return figure
+    return style.finish(figure, ylabel="Worst squared norm that is left")
 
 
 def radii(table: pd.DataFrame, bound: str, pairs: int, rsi_bound: float) -> Figure:
     """The radius, the value that is mistaken for it, and the radius that would cancel all."""
-    figure, (axes,) = style.panels(height=3.7)
-    curves.band(
-        axes,
-        table,
-        "elements",
-        "radius",
-        style.COLOURS[bound],
-        marker=".",
-        label=f"{bound.capitalize()} radius",
-    )
+    figure, axes = _against_elements(height=3.7)
+    label = f"{bound.capitalize()} radius"
+    curves.band(axes, table, "elements", "radius", style.COLOURS[bound], marker=".", label=label)
     if table["last"].notna().any():
         label = "Last value of the SVD"
         axes.plot(table["elements"], table["last"], ".--", color=style.PURPLE, label=label)
@@ -43,9 +32,7 @@ def radii(table: pd.DataFrame, bound: str, pairs: int, rsi_bound: float) -> Figu
     if rsi_bound**0.5 <= 5 * table["radius"].max():
         level = style.COLOURS["interference"]
         axes.axhline(rsi_bound**0.5, color=level, linewidth=1.2, label=r"$\sqrt{T_r}$")
-    _against_elements(axes, "Radius (norm)")
-    style.legend_below(figure, [axes], columns=4)
-    return figure
+    return style.finish(figure, columns=4, ylabel="Radius (norm)")
 
 
 def knowledge(table: pd.DataFrame, rsi_bound: float) -> Figure:
@@ -55,9 +42,7 @@ def knowledge(table: pd.DataFrame, rsi_bound: float) -> Figure:
     curves.band(axes, table, "correlation", "leftover", style.COLOURS["cancel"], label=label)
     axes.axhline(rsi_bound, color=style.COLOURS["off"], linestyle="--", label="IRS off")
     axes.set(xlabel="Correlation $c$ of estimate and channel", ylabel="Squared norm that is left")
-    axes.set_ylim(0, 1.08 * max(table["leftover"].max(), rsi_bound) or 1)
-    style.legend_below(figure, [axes])
-    return figure
+    return style.finish(figure, ylim=(0, 1.08 * max(table["leftover"].max(), rsi_bound) or 1))
 
 
 def blind_surface(table: pd.DataFrame) -> Figure:
@@ -69,10 +54,11 @@ def blind_surface(table: pd.DataFrame) -> Figure:
         axes.plot(table["reflection"], values, color=style.COLOURS["fixed"], label="Blind surface")
         axes.axhline(values.iloc[0], color=style.COLOURS["off"], linestyle="--", label="IRS off")
         axes.set(xlabel="Amplitude $g$ of the reflection", ylabel=label, ylim=(0, None))
-    style.legend_below(figure, panels)
-    return figure
+    return style.finish(figure)
 
 
-def _against_elements(axes: Axes, label: str) -> None:
-    axes.set(xlabel="IRS elements $M$", ylabel=label)
+def _against_elements(height: float) -> tuple[Figure, Axes]:
+    figure, (axes,) = style.panels(height=height)
+    axes.set_xlabel("IRS elements $M$")
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    return figure, axes

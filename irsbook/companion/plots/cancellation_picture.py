@@ -40,8 +40,7 @@ def cube_and_sphere(images: pd.DataFrame) -> Figure:
     space.set_axis_off()
     _images(plane, images)
     plane.set_title(r"Reflections $A\theta$")
-    style.legend_below(figure, [plane], columns=2)
-    return figure
+    return style.finish(figure, columns=2)
 
 
 def cancellation_geometry(shapes: pd.DataFrame) -> Figure:
@@ -49,10 +48,8 @@ def cancellation_geometry(shapes: pd.DataFrame) -> Figure:
     figure, (axes,) = style.panels(height=5.2)
     _images(axes, shapes)
     outline = {name: rows[["x", "y"]].to_numpy() for name, rows in shapes.groupby("shape")}
-    leak = style.COLOURS["interference"]
-    axes.plot(
-        *outline["residuals"].T, "--", color=leak, label=r"Residual channels of norm $\sqrt{T_r}$"
-    )
+    leak, outer = style.COLOURS["interference"], r"Residual channels of norm $\sqrt{T_r}$"
+    axes.plot(*outline["residuals"].T, "--", color=leak, label=outer)
     inner = r"Circle of radius $\sigma_{\min}$"
     axes.plot(*outline["cancelled"].T, ":", color=style.BLACK, linewidth=1.2, label=inner)
     worst = outline["G"][0]
@@ -64,8 +61,7 @@ def cancellation_geometry(shapes: pd.DataFrame) -> Figure:
         offset = side * aside + (name in "EFG") * 7 * worst / np.linalg.norm(worst)
         axes.annotate(name, point, offset, textcoords="offset points", ha="center", va="center")
     axes.margins(0.07)
-    style.legend_below(figure, [axes], columns=2)
-    return figure
+    return style.finish(figure, columns=2)
 
 
 def _images(axes: Axes, shapes: pd.DataFrame) -> None:

@@ -39,8 +39,7 @@ def two_interferers(worst: Mapping[str, pd.DataFrame], weak: Mapping[str, pd.Dat
             _draw(panel, name, tables[name])
             panel.set_title(f"The paper's Figure {FIGURES[name]}: {title}")
     figure.supylabel("Published minus ours (bit per channel use)", fontsize="medium")
-    style.legend_below(figure, panels, columns=6)
-    return figure
+    return style.finish(figure, columns=6)
 
 
 def _draw(panel: Axes, name: str, table: pd.DataFrame) -> None:

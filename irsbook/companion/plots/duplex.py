@@ -43,8 +43,7 @@ def modes(table: pd.DataFrame, method: str, threshold: float | None, power: str 
     curves.band(panel, table, "rsi_bound", "half", style.COLOURS["half"], **look)
     if threshold and table["rsi_bound"].min() <= threshold <= table["rsi_bound"].max():
         panel.axvline(threshold, color=style.GREY, lw=1, label="Threshold")
-    _finish(figure, panel, table, columns=3)
-    return figure
+    return _against_rsi(figure, table, columns=3)
 
 
 def baselines(table: pd.DataFrame, halves: Baselines) -> Figure:
@@ -54,22 +53,19 @@ def baselines(table: pd.DataFrame, halves: Baselines) -> Figure:
         rows, label = table[table["method"] == method], f"Full duplex, {DESIGN_NAMES[method]}"
         curves.band(panel, rows, "rsi_bound", "rate", style.COLOURS[method], label=label)
     half_duplex_levels(panel, halves)
-    _finish(figure, panel, table, columns=2)
-    return figure
+    return _against_rsi(figure, table, columns=2)
 
 
 def distortion(table: pd.DataFrame, halves: Baselines) -> Figure:
     """The ``rate`` against ``rsi_bound`` for each ``dynamic_range_db``, which may be infinite."""
     figure, (panel,) = style.panels(height=4.3)
-    groups = table.groupby("dynamic_range_db")
-    for (decibels, rows), colour in zip(groups, style.ramp(len(groups)), strict=True):
+    for decibels, rows, colour in curves.ramped(table, "dynamic_range_db"):
         ideal = decibels == np.inf
         label = "Distortion-free receiver" if ideal else f"Dynamic range {decibels:g} dB"
         colour = style.COLOURS["joint"] if ideal else colour
         panel.plot(rows["rsi_bound"], rows["rate"], color=colour, label=label)
     half_duplex_levels(panel, halves)
-    _finish(figure, panel, table, columns=2)
-    return figure
+    return _against_rsi(figure, table, columns=2)
 
 
 def half_duplex_levels(panel: Axes, halves: Baselines) -> None:
@@ -79,27 +75,24 @@ def half_duplex_levels(panel: Axes, halves: Baselines) -> None:
         panel.axhline(rate, color=style.COLOURS["half"], linestyle=line, lw=1.3, label=label)
 
 
-def _finish(figure: Figure, panel: Axes, table: pd.DataFrame, columns: int) -> None:
-    curves.rsi_axis(panel, table["rsi_bound"])
-    panel.set_ylabel(style.RATE_LABEL)
-    panel.set_ylim(bottom=0)
-    style.legend_below(figure, [panel], columns)
+def _against_rsi(figure: Figure, table: pd.DataFrame, columns: int) -> Figure:
+    curves.rsi_axis(figure.axes[0], table["rsi_bound"])
+    return style.finish(figure, columns, ylabel=style.RATE_LABEL, ylim=(0, None))
 
 
 def better_mode(table: pd.DataFrame) -> Figure:
     """A map for each kind of half duplex, from :func:`studies.duplex.mode_map`."""
     figure, panels = style.panels(2, 2, height=6.2, sharex=True, sharey=True)
     colours = ListedColormap([_OUTCOME_LOOKS[outcome][0] for outcome in OUTCOMES])
-    for panel, (power, everything) in zip(panels, style.HALF_DUPLEX_NAMES, strict=True):
-        rows = table[(table["power"] == power) & (table["all_antennas"] == everything)]
+    for panel, (rule, everything) in zip(panels, style.HALF_DUPLEX_NAMES, strict=True):
+        rows = table[(table["power"] == rule) & (table["all_antennas"] == everything)]
         grid = rows.pivot(index="rsi_bound", columns="snr_db", values="better").map(OUTCOMES.index)
         decades = np.log10(grid.index.to_numpy())
         panel.pcolormesh(grid.columns, decades, grid, cmap=colours, vmin=0, vmax=len(OUTCOMES) - 1)
         panel.yaxis.set_major_locator(MaxNLocator(integer=True))
         panel.yaxis.set_major_formatter("$10^{{{x:g}}}$")
-        panel.set(
-            title=half_duplex_name(power, everything), xlabel="SNR (dB)", ylabel="RSI bound $T_r$"
-        )
+        panel.set_title(half_duplex_name(rule, everything))
+        panel.set(xlabel="SNR (dB)", ylabel="RSI bound $T_r$")
         panel.grid(False)
         panel.label_outer()
     keys = [Patch(fc=fill, ec=style.GREY, label=label) for fill, label in _OUTCOME_LOOKS.values()]
@@ -111,8 +104,6 @@ def thresholds(
     table: pd.DataFrame, points: pd.DataFrame | None, source_power: float, method: str = "waterfill"
 ) -> Figure:
     """Figure 10, with the paper's unit on a second axis."""
-    if points is not None:
-        points = points.rename(columns={"irs_elements": "irs"})
     # The interval of a threshold is lopsided, so it is drawn here and not as a half-width.
     lines = table.assign(rsi_bound_ci=0.0)
     figure, panels = family(lines, points, "relay_rx", "rsi_bound", "irs", "$M$ = {:g}", method)
@@ -125,10 +116,9 @@ def thresholds(
             panel.text(0.5, 0.5, "No threshold", ha="center", transform=panel.transAxes)
     panels[0].set_ylim(bottom=0)
     if source_power:
-        scales = (lambda bound: bound / source_power, lambda ratio: ratio * source_power)
+        scales = (lambda level: level / source_power, lambda ratio: ratio * source_power)
         panels[:3][-1].secondary_yaxis("right", functions=scales).set_ylabel("$T_r / P_s$")
-    label_family(figure, panels, RECEIVERS_LABEL, "Threshold on the RSI bound $T_r$")
-    return figure
+    return label_family(figure, RECEIVERS_LABEL, "Threshold on the RSI bound $T_r$")
 
 
 def switching(table: pd.DataFrame) -> Figure:

@@ -39,7 +39,7 @@ def explorer_html(
     signal-to-noise ratio.
     """
     splits = grid[_ARRAYS].drop_duplicates().to_numpy().tolist()
-    sizes, levels, bounds = (
+    sizes, levels, rsi_bounds = (
         grid[column].unique().tolist() for column in ("irs", "power_gain_db", "rsi_bound")
     )
     designs = [name for name in NAMES if name in grid]
@@ -64,7 +64,7 @@ def explorer_html(
             "options": [_option("power_gains_db", level) for level in levels],
             "start": len(levels) // 2,
         },
-        "bound": _slider(bound_name, "rsi_bounds", bounds, len(bounds) // 2),
+        "bound": _slider(bound_name, "rsi_bounds", rsi_bounds, len(rsi_bounds) // 2),
     }
     options = [*(_option(*item) for item in parameters.items()), "--out closer"]
     data = {

@@ -19,15 +19,12 @@ def rate_vs_irs(
     table: pd.DataFrame, points: pd.DataFrame | None, method: str = "waterfill"
 ) -> Figure:
     """Figure 8, from a table of :func:`studies.rate_sweep` and the published points."""
-    if points is not None:
-        points = points.rename(columns={"irs_elements": "irs"})
     figure, panels = family(table, points, "irs", "rate", "rsi_bound", "$T_r$ = {:g}", method)
     pairs = table["relay_tx"].iloc[0] * table["relay_rx"].iloc[0]
     if table["irs"].min() <= pairs <= table["irs"].max():
         for panel in panels:
             panel.axvline(pairs, color=style.GREY, linestyle=":", lw=1.2, label="$M = K_t K_r$")
-    label_family(figure, panels, "IRS elements $M$", style.RATE_LABEL)
-    return figure
+    return label_family(figure, "IRS elements $M$", style.RATE_LABEL)
 
 
 def rate_vs_relay_rx(
@@ -39,21 +36,16 @@ def rate_vs_relay_rx(
         peak = rows.iloc[int(rows["rate"].argmax())]
         look: dict[str, Any] = {"color": style.COLOURS[method], "label": "Our best split", "ms": 9}
         panel.plot(peak["relay_rx"], peak["rate"], "*", **look)
-    label_family(figure, panels, RECEIVERS_LABEL, style.RATE_LABEL)
-    return figure
+    return label_family(figure, RECEIVERS_LABEL, style.RATE_LABEL)
 
 
 def rate_vs_rsi_by_split(tables: Sequence[pd.DataFrame]) -> Figure:
     """Figure 6: a panel for each table of rates, which also has the column ``rsi_ratio``."""
     figure, panels = style.panels(len(tables), height=4.0)
     for panel, table in zip(panels, tables, strict=True):
-        groups = table.groupby(["relay_rx", "relay_tx"])
-        for ((receive, transmit), rows), colour in zip(
-            groups, style.ramp(len(groups)), strict=True
-        ):
-            look = {"linestyle": "--" if transmit > receive else "-"}
-            label = f"{transmit} + {receive}"
-            curves.band(panel, rows, "rsi_ratio", "rate", colour, label=label, **look)
+        for (receive, transmit), rows, colour in curves.ramped(table, ["relay_rx", "relay_tx"]):
+            label, dashes = f"{transmit} + {receive}", "--" if transmit > receive else "-"
+            curves.band(panel, rows, "rsi_ratio", "rate", colour, label=label, linestyle=dashes)
         first = table.iloc[0]
         title = f"$N_t$ = {first['source']:g}, $N_r$ = {first['destination']:g}"
         panel.set(title=title, xlabel="RSI bound over power, $T_r / P_s$")
@@ -71,17 +63,13 @@ def best_split(table: pd.DataFrame) -> Figure:
         colour = style.COLOURS["cancel" if elements else "off"]
         label = f"IRS with {elements} elements" if elements else "No IRS"
         look: dict[str, Any] = {"linestyle": "--" if elements else "-", "marker": "."}
-        choice.plot(
-            rows["rsi_bound"], rows["relay_rx"], color=colour, drawstyle="steps-mid", **look
-        )
+        choice.plot(rows["rsi_bound"], rows["relay_rx"], color=colour, ds="steps-mid", **look)
         curves.band(gain, rows, "rsi_bound", "gain", colour, label=label, **look)
     choice.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    choice.set_ylabel("Best number of receive antennas")
     gain.set_ylabel("Gain (bit per channel use)")
     for panel in (choice, gain):
         curves.rsi_axis(panel, table["rsi_bound"])
-    style.legend_below(figure, [gain])
-    return figure
+    return style.finish(figure, ylabel="Best number of receive antennas")
 
 
 def family(
@@ -113,6 +101,7 @@ def family(
             if other != value:
                 panel.plot(backdrop[x], backdrop[y], color="#C4C4C4", lw=0.8, label="Other panels")
         if points is not None:
+            points = points.rename(columns={"irs_elements": "irs"})
             mine = points[(points[by] == value) & points[x].between(rows[x].min(), rows[x].max())]
             _tie(panel, mine, rows, x, y)
         panel.set_title(title.format(value))
@@ -125,15 +114,14 @@ def _tie(panel: Axes, points: pd.DataFrame, curve: pd.DataFrame, x: str, y: str)
     if len(points):
         ours = np.interp(points[x], curve[x], curve[y])
         panel.vlines(points[x], ours, points[y], color=style.BLACK, lw=1, zorder=4)
-        look = {"label": "The paper's points", "markersize": 5, "zorder": 5}
-        curves.hollow(panel, points, x, y, style.BLACK, **look)
+        curves.hollow(panel, points, x, y, markersize=5, zorder=5)
 
 
-def label_family(figure: Figure, panels: Sequence[Axes], x_label: str, y_label: str) -> None:
-    """Name the shared axes of :func:`family` once, and put the legend below."""
+def label_family(figure: Figure, x_label: str, y_label: str) -> Figure:
+    """A figure of :func:`family`, with its shared axes named once and the legend below."""
     # The figure's own x label would collide with a legend outside the panels.
-    columns = min(len(panels), 3)
-    middle = [panel for k, panel in enumerate(panels) if k % columns == (columns - 1) // 2]
+    columns = min(len(figure.axes), 3)
+    middle = figure.axes[(columns - 1) // 2 :: columns]
     middle[-1].set_xlabel(x_label)
     figure.supylabel(y_label, fontsize="medium")
-    style.legend_below(figure, panels, columns=4)
+    return style.finish(figure, columns=4)

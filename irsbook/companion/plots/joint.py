@@ -33,9 +33,7 @@ def rate_vs_rsi(table: pd.DataFrame, limit: float, halves: Baselines | None = No
     _designs(panel, table, "worst", ("joint", "waterfill", *(() if halves else ("half",))))
     panel.axhline(limit, color=style.COLOURS["joint"], lw=0.8, label="Limit of the joint design")
     half_duplex_levels(panel, halves or {})
-    panel.set(ylabel=style.RATE_LABEL, ylim=(0, None))
-    style.legend_below(figure, [panel], columns=2)
-    return figure
+    return style.finish(figure, columns=2, ylabel=style.RATE_LABEL, ylim=(0, None))
 
 
 def robustness(table: pd.DataFrame) -> Figure:
@@ -45,9 +43,7 @@ def robustness(table: pd.DataFrame) -> Figure:
     for panel, (column, title) in zip(axes, titles.items(), strict=True):
         _designs(panel, table, column, list(LABELS))
         panel.set_title(title)
-    axes[0].set(ylabel=style.RATE_LABEL, ylim=(0, None))
-    style.legend_below(figure, axes, columns=4)
-    return figure
+    return style.finish(figure, columns=4, ylabel=style.RATE_LABEL, ylim=(0, None))
 
 
 def relay_powers(table: pd.DataFrame, budget: float) -> Figure:
@@ -63,9 +59,7 @@ def relay_powers(table: pd.DataFrame, budget: float) -> Figure:
     scale = budget or 1
     axes[0].set_yscale("symlog", linthresh=scale / 500, linscale=0.5)
     axes[0].set(ylabel="Mean power over the noise power", ylim=(0, 1.3 * scale))
-    if len(columns) <= 12:
-        style.legend_below(figure, axes, columns=6)
-    return figure
+    return style.finish(figure, columns=6) if len(columns) <= 12 else figure
 
 
 def radii(table: pd.DataFrame, needed: float) -> Figure:
@@ -75,8 +69,7 @@ def radii(table: pd.DataFrame, needed: float) -> Figure:
         band(panel, table, "irs", column, style.COLOURS[column], label=label)
     panel.axhline(needed, color=style.BLACK, linestyle=":", label=r"$\sqrt{T_r}$")
     panel.set(xlabel=_ELEMENTS, ylabel=r"Cancellation radius $\rho$ (amplitude gain)")
-    style.legend_below(figure, [panel], columns=4)
-    return figure
+    return style.finish(figure, columns=4)
 
 
 def rate_vs_elements(table: pd.DataFrame) -> Figure:
@@ -85,6 +78,4 @@ def rate_vs_elements(table: pd.DataFrame) -> Figure:
     for (method, bound), rows in table.groupby(["method", "bound"]):
         line = {"label": f"{LABELS[str(method)]}, {bound}", "ls": "-" if bound == "box" else "--"}
         band(panel, rows, "irs", "rate", style.COLOURS[str(method)], **line)
-    panel.set(xlabel=_ELEMENTS, ylabel=style.RATE_LABEL)
-    style.legend_below(figure, [panel], columns=2)
-    return figure
+    return style.finish(figure, columns=2, xlabel=_ELEMENTS, ylabel=style.RATE_LABEL)

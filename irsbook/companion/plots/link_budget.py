@@ -2,7 +2,6 @@
 
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
 from irsbook.companion.plots import curves, style
 
@@ -13,9 +12,5 @@ def rate_vs_distance(table: pd.DataFrame, distance: float, normalised_rate: floa
     curves.band(axes, table, "distance", "rate", style.BLUE, label="Stated parameters")
     axes.axhline(normalised_rate, color=style.BLACK, linestyle="--", label="Inferred parameters")
     axes.axvline(distance, color=style.GREY, linestyle=":", label=f"Hops of {distance:,g} m")
-    axes.set(xscale="log", xlabel="Length of each hop (m)", ylabel=style.RATE_LABEL)
-    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))
-    axes.xaxis.set_minor_formatter(NullFormatter())
-    style.legend_below(figure, [axes])
-    return figure
+    curves.log_axis(axes)
+    return style.finish(figure, xlabel="Length of each hop (m)", ylabel=style.RATE_LABEL)

@@ -44,8 +44,7 @@ def rotation(table: pd.DataFrame) -> Figure:
     """The rate between its two bounds, against the angle between the eigenbases."""
     figure, (axes,) = style.panels(height=3.2)
     _rate_against_angle(axes, table)
-    style.legend_below(figure, [axes])
-    return figure
+    return style.finish(figure)
 
 
 def rotation_with_ellipses(
@@ -66,8 +65,7 @@ def rotation_with_ellipses(
     for panel in axes[3:]:
         panel.remove()
     _rate_against_angle(below, table)
-    style.legend_below(figure, [axes[0], below])
-    return figure
+    return style.finish(figure)
 
 
 def _rate_against_angle(axes: Axes, table: pd.DataFrame) -> None:

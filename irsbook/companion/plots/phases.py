@@ -12,7 +12,5 @@ def one_element(table: pd.DataFrame, best: float) -> Figure:
     colour = style.COLOURS["destination"]
     axes.plot(table["degrees"], table["rate"], color=colour, label="Rate of the second hop")
     axes.axvline(best, color=style.GREY, linestyle=":", label=r"$-\arg \beta$")
-    axes.set(xticks=range(0, 361, 90), ylabel=style.RATE_LABEL)
     axes.set_xlabel("Phase shift of the first element (degrees)")
-    style.legend_below(figure, [axes])
-    return figure
+    return style.finish(figure, xticks=range(0, 361, 90), ylabel=style.RATE_LABEL)

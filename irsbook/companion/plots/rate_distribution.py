@@ -47,5 +47,4 @@ def _distributions(rates: pd.DataFrame, curves: Mapping[str, tuple[str, str, Any
         if column in rates:
             panel.ecdf(rates[column], label=label, color=colour, linestyle=dashes)
     panel.set(xlabel=style.RATE_LABEL, ylabel="Share of realizations at or below")
-    style.legend_below(figure, [panel], columns=2)
-    return figure
+    return style.finish(figure, columns=2)

@@ -35,14 +35,12 @@ def scene(send: Reals, hear: Reals, surface: Reals) -> Figure:
         ):
             arrow = {"arrowstyle": "->", "color": colour, "linewidth": 1.8}
             panel.annotate("", head[[0, up]], tail[[0, up]], arrowprops=arrow)
-        panel.set(title=title, xlabel="$x$ (cm)", ylabel=f"${'xyz'[up]}$ (cm)")
-        panel.set_aspect("equal")
+        panel.set(title=title, xlabel="$x$ (cm)", ylabel=f"${'xyz'[up]}$ (cm)", aspect="equal")
         panel.grid(False)
     axes[1].set_ylim(-2 * element[2], 3 * element[2])
     axes[0].plot([], [], color=style.COLOURS["interference"], label="leak")
     axes[0].plot([], [], color=style.COLOURS["fixed"], label="reflection")
-    style.legend_below(figure, axes, columns=5)
-    return figure
+    return style.finish(figure, columns=5)
 
 
 def settings(shifts: pd.DataFrame, send: Reals, hear: Reals, spacing: float) -> Figure:
@@ -70,9 +68,7 @@ def isolations(frame: pd.DataFrame) -> Figure:
         look: dict[str, Any] = {"color": colour, "marker": marker, "ms": 5, "linestyle": "--"}
         panel.plot(frame.iloc[:, 0], frame["phase_inexact"], label=f"{name}, errors of 1°", **look)
     panel.axhline(frame["no_irs"].iloc[0], color=style.COLOURS["limit"], label="no surface")
-    panel.set(xlabel="Elements $M$", ylabel="Isolation (dB)")
-    style.legend_below(figure, [panel], columns=3)
-    return figure
+    return style.finish(figure, xlabel="Elements $M$", ylabel="Isolation (dB)")
 
 
 def rates(frame: pd.DataFrame, xlabel: str, power: str) -> Figure:
@@ -83,17 +79,12 @@ def rates(frame: pd.DataFrame, xlabel: str, power: str) -> Figure:
     nulling = "null steering, no surface"
     panel.plot(across, frame["nulling"], ".-", color=style.COLOURS["nulling"], label=nulling)
     for column, helped in (("half", False), ("half_helped", True)):
-        name = style.HALF_DUPLEX_NAMES[power, helped]
-        panel.plot(
-            across,
-            frame[column],
-            color=style.COLOURS["half"],
-            linestyle=style.HALF_DUPLEX_LINES[power, helped],
-            label=f"{name}, {'with the' if helped else 'no'} surface",
+        dashes = style.HALF_DUPLEX_LINES[power, helped]
+        label = (
+            f"{style.HALF_DUPLEX_NAMES[power, helped]}, {'with the' if helped else 'no'} surface"
         )
-    panel.set(xlabel=xlabel, ylabel=style.RATE_LABEL)
-    style.legend_below(figure, [panel], columns=2)
-    return figure
+        panel.plot(across, frame[column], color=style.COLOURS["half"], ls=dashes, label=label)
+    return style.finish(figure, columns=2, xlabel=xlabel, ylabel=style.RATE_LABEL)
 
 
 def _antennas(panel: Axes, send: Reals, hear: Reals, up: int) -> None:

@@ -13,7 +13,6 @@ _REASONS = {
     "first": (style.COLOURS["interference"], "The first hop misses the target"),
     "second": (style.COLOURS["signal"], "The second hop misses the target"),
 }
-_MARKERS = {"joint": "*", "waterfill": "o"}
 
 
 def shares(table: pd.DataFrame, designs: pd.DataFrame) -> Figure:
@@ -22,8 +21,7 @@ def shares(table: pd.DataFrame, designs: pd.DataFrame) -> Figure:
     panel.plot(table["share"], table["rate"], color=style.GREY, label="At the best total power")
     _mark(panel, designs, "share", "rate")
     panel.set(xlabel="Share of the relay's power on stream 2", ylabel=style.RATE_LABEL)
-    style.legend_below(figure, [panel])
-    return figure
+    return style.finish(figure)
 
 
 def boxes(table: pd.DataFrame, designs: pd.DataFrame, budget: float) -> Figure:
@@ -66,14 +64,14 @@ def _triangle(designs: pd.DataFrame, budget: float) -> tuple[Figure, Axes]:
 
 
 def _mark(panel: Axes, designs: pd.DataFrame, x: str, y: str) -> None:
-    for design, marker in _MARKERS.items():
+    for design, marker, size in (("joint", "*", 13), ("waterfill", "o", 8)):
         row = designs[designs["design"] == design]
         panel.plot(
             row[x],
             row[y],
             marker,
             color=style.COLOURS[design],
-            markersize=13 if marker == "*" else 8,
+            markersize=size,
             markeredgecolor=style.BLACK,
             markeredgewidth=0.7,
             label=LABELS[design],

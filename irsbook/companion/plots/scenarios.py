@@ -24,8 +24,7 @@ def against_interference(table: pd.DataFrame, power: str = "peak") -> Figure:
     figure, (panel,) = style.panels(height=4.3)
     _draw(panel, table, "rsi_bound", power)
     curves.rsi_axis(panel, table["rsi_bound"])
-    style.legend_below(figure, [panel])
-    return figure
+    return style.finish(figure)
 
 
 def against_gain(table: pd.DataFrame, cancelling: float, power: str = "peak") -> Figure:
@@ -34,18 +33,15 @@ def against_gain(table: pd.DataFrame, cancelling: float, power: str = "peak") ->
     _draw(panel, table, "gain_db", power)
     label = "IRS cancels, its path kept at 0 dB"
     panel.axhline(cancelling, color=style.COLOURS["cancel"], linestyle="-.", lw=1.2, label=label)
-    panel.set_xlabel("Gain of the paths over the IRS (dB)")
-    style.legend_below(figure, [panel], columns=2)
-    return figure
+    return style.finish(figure, columns=2, xlabel="Gain of the paths over the IRS (dB)")
 
 
-def _draw(panel: Axes, table: pd.DataFrame, x: str, power: str) -> None:
-    halves = {"half": (power, False), "strongest": ("average", True)}
-    for name, label in names(power).items():
+def _draw(panel: Axes, table: pd.DataFrame, x: str, power_rule: str) -> None:
+    halves = {"half": (power_rule, False), "strongest": ("average", True)}
+    for name, label in names(power_rule).items():
         rows = table[table["scenario"] == name]
         colour = style.COLOURS["half" if name in halves else name]
         line = style.HALF_DUPLEX_LINES[halves[name]] if name in halves else _LINES.get(name, "-")
         if len(rows):
             curves.band(panel, rows, x, "rate", colour, label=label, linestyle=line)
-    panel.set_ylabel(style.RATE_LABEL)
-    panel.set_ylim(bottom=0)
+    panel.set(ylabel=style.RATE_LABEL, ylim=(0, None))

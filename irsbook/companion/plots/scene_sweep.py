@@ -13,7 +13,7 @@ from irsbook._runtime import checks
 from irsbook.companion.plots import style
 from irsbook.companion.plots.curves import band
 from irsbook.companion.plots.printing import csv_text, for_print, render
-from irsbook.files.writing import check_name
+from irsbook.files.writing import check_name, replacing
 
 _LABELS = {
     "carrier_ghz": "Carrier (GHz)",
@@ -64,14 +64,20 @@ def plot_sweep(
         In inches: 3.5 fits one IEEE column, and 7.16 both.
     """
     width = checks.real("width", width, positive=True)
+    if file is not None:
+        path = Path(file).expanduser()
+        check_name(path, ".pdf")
+        check_name(path.with_suffix(".csv"), ".csv")
     with mpl.rc_context():
         style.use()
         figure, (panel,) = style.panels()
         draw_sweep(panel, table)
-        style.legend_below(figure, [panel], columns=2)
-        figure = for_print(figure, width)
+        figure = for_print(style.finish(figure, columns=2), width)
         if file is not None:
-            _write(Path(file).expanduser(), render(figure, "pdf"), csv_text(table))
+            with replacing(path) as pdf, replacing(path.with_suffix(".csv")) as csv:
+                csv.write(csv_text(table).encode())
+                pdf.write(render(figure, "pdf"))
+                pdf.flush()  # Both are whole before either replaces an older file.
     return figure
 
 
@@ -97,8 +103,7 @@ def draw_sweep(panel: Axes, table: pd.DataFrame) -> None:
         marks = {"marker": "o" if surface else "x", "markersize": 4}
         band(panel, rows, "place", "rate", colour, linestyle=dashes, label=label, **marks)
     panel.set_xlabel(_LABELS.get(field, field), parse_math=False)
-    panel.set_ylabel(style.RATE_LABEL)
-    panel.set_ylim(bottom=0)
+    panel.set(ylabel=style.RATE_LABEL, ylim=(0, None))
 
 
 def _lay_out_axis(panel: Axes, values: pd.Series) -> pd.Series:
@@ -119,20 +124,3 @@ def _lay_out_axis(panel: Axes, values: pd.Series) -> pd.Series:
         ticks = distinct[:: 1 + len(distinct) // 7]
         panel.set_xticks(ticks, [f"{tick:.4g}" for tick in ticks])
     return values
-
-
-def _write(path: Path, figure: bytes, table: str) -> None:
-    numbers = path.parent / f"{path.stem}.csv"
-    check_name(path, ".pdf")
-    check_name(numbers, ".csv")
-    contents = {path: figure, numbers: table.encode()}
-    # Both are whole before either replaces an older file.
-    drafts = {target: target.with_name(f".{target.name}.{os.getpid()}") for target in contents}
-    try:
-        for target, draft in drafts.items():
-            draft.write_bytes(contents[target])
-        for target, draft in drafts.items():
-            draft.replace(target)
-    finally:
-        for draft in drafts.values():
-            draft.unlink(missing_ok=True)

@@ -28,7 +28,6 @@ def slack_curves(quantiles: pd.DataFrame, label: str) -> Figure:
     axes.axvspan(low - margin, 0, color=style.VERMILION, alpha=0.07, linewidth=0)
     axes.axvline(0, color=style.GREY, linewidth=0.8, zorder=1)
     axes.set(xlim=(low - margin, high + margin), ylim=(-0.02, 1.02), xlabel=label)
-    axes.set_ylabel("Cumulative share of cases")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    style.legend_below(figure, [axes], columns=3 if len("".join(curves)) < 75 else 2)
-    return figure
+    columns = 3 if len("".join(curves)) < 75 else 2
+    return style.finish(figure, columns, ylabel="Cumulative share of cases")

@@ -39,7 +39,7 @@ COLOURS = {
     "interference": ORANGE,
     "noise": "#C8C8C8",
 }
-# Half duplex is black; its four kinds differ by their dashes: (power, all antennas) -> line style.
+# Half duplex is black; its four kinds differ by their dashes: (power rule, all antennas) -> style.
 HALF_DUPLEX_LINES: dict[tuple[str, bool], Any] = {
     ("peak", False): ":",
     ("average", False): "--",
@@ -101,3 +101,10 @@ def legend_below(figure: Figure, axes: Sequence[Axes], columns: int = 3) -> None
             entries.setdefault(label, handle)
     if entries:
         figure.legend(entries.values(), entries.keys(), loc="outside lower center", ncols=columns)
+
+
+def finish(figure: Figure, columns: int = 3, **properties: Any) -> Figure:
+    """The figure with its legend below, and with these labels and limits on its first panel."""
+    figure.axes[0].set(**properties)
+    legend_below(figure, figure.axes, columns)
+    return figure

@@ -72,15 +72,6 @@ def _label(axes: Axes, centre: Point, text: str) -> None:
 
 
 def _arrow(axes: Axes, start: Point, end: Point, colour: str, bend: float = 0) -> None:
-    path = f"arc3,rad={bend}"
-    axes.add_patch(
-        FancyArrowPatch(
-            start,
-            end,
-            arrowstyle="-|>",
-            connectionstyle=path,
-            mutation_scale=16,
-            lw=2,
-            color=colour,
-        )
-    )
+    arrow = FancyArrowPatch(start, end, arrowstyle="-|>", mutation_scale=16, lw=2, color=colour)
+    arrow.set_connectionstyle("arc3", rad=bend)
+    axes.add_patch(arrow)

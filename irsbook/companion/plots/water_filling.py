@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
+from matplotlib.ticker import MaxNLocator
 
 from irsbook.companion.plots import style
-from irsbook.companion.plots.curves import band, hollow, rsi_axis
+from irsbook.companion.plots.curves import band, hollow, log_axis, ramped, rsi_axis
 from irsbook.companion.studies.vessels import water_level
 
 _COLOURS = style.COLOURS
@@ -24,8 +24,7 @@ def vessels(tables: dict[str, pd.DataFrame], water: str) -> Figure:
         axes[0].set_ylim(0, 1.05 * floor)
     for panel in axes:
         _stream_axis(panel)
-    style.legend_below(figure, axes)
-    return figure
+    return style.finish(figure)
 
 
 def pools(tables: dict[str, pd.DataFrame]) -> Figure:
@@ -48,8 +47,7 @@ def pools(tables: dict[str, pd.DataFrame]) -> Figure:
         _stream_axis(lower)
     below[0].set_ylabel("Received power over the noise")
     below[0].set_ylim(0, 1.06 * below[0].get_ylim()[1])
-    style.legend_below(figure, axes)
-    return figure
+    return style.finish(figure)
 
 
 def _fill(axes: list[Axes], tables: dict[str, pd.DataFrame], water: str, levelled: str) -> None:
@@ -100,24 +98,19 @@ def saddle(table: pd.DataFrame) -> Figure:
     ):
         rows, label = kinds[kind], kind.capitalize()
         panel.plot(rows["source"], rows["interferer"], look, color=colour, lw=2.4, label=label)
-    panel.set_xlabel("Share of the source's power on stream 1")
     panel.set_ylabel("Share of the interferer's budget on stream 1")
     panel.grid(visible=False)
-    style.legend_below(figure, [panel])
-    return figure
+    return style.finish(figure, xlabel="Share of the source's power on stream 1")
 
 
 def interferer_shares(table: pd.DataFrame) -> Figure:
     """The ``share`` of each ``rsi_bound`` that goes to each ``stream``."""
     figure, (panel,) = style.panels()
-    streams = table.groupby("stream")
-    for (stream, rows), colour in zip(streams, style.ramp(len(streams)), strict=True):
+    for stream, rows, colour in ramped(table, "stream"):
         panel.plot(rows["rsi_bound"], rows["share"], color=colour, label=f"Stream {stream}")
     rsi_axis(panel, table["rsi_bound"])
     panel.set(ylabel="Share of the interferer's budget", ylim=(-0.03, 1.03))
-    if len(streams) <= 12:
-        style.legend_below(figure, [panel], columns=6)
-    return figure
+    return style.finish(figure, columns=6) if table["stream"].nunique() <= 12 else figure
 
 
 def power_search(table: pd.DataFrame, found: pd.DataFrame) -> Figure:
@@ -132,26 +125,19 @@ def power_search(table: pd.DataFrame, found: pd.DataFrame) -> Figure:
         marks = {"color": style.BLACK, "markersize": 8, "clip_on": False, "label": row["search"]}
         panel.plot(row["power"], row["rate"], marker, **marks)
     panel.set(xlabel="Relay's total power over the noise power", ylabel=style.RATE_LABEL)
-    style.legend_below(figure, [panel], columns=2)
-    return figure
+    return style.finish(figure, columns=2)
 
 
 def iteration_cdf(table: pd.DataFrame, published: pd.DataFrame | None) -> Figure:
     """The distribution of the inner loop's turns for each RSI bound."""
     figure, (panel,) = style.panels()
-    curves = table.groupby("rsi_bound")
-    for (bound, rows), colour in zip(curves, style.ramp(len(curves)), strict=True):
-        band(panel, rows, "iterations", "probability", colour, label=f"$T_r$ = {bound:g}")
+    for rsi_bound, rows, colour in ramped(table, "rsi_bound"):
+        band(panel, rows, "iterations", "probability", colour, label=f"$T_r$ = {rsi_bound:g}")
     if published is not None:
-        hollow(
-            panel, published, "iterations", "probability", style.BLACK, label="The paper's points"
-        )
-    panel.set_xscale("log")
-    panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-    panel.xaxis.set(major_formatter="{x:g}", minor_formatter=NullFormatter())
+        hollow(panel, published, "iterations", "probability", markersize=5.5)
+    log_axis(panel)
     panel.set(xlabel="Turns of the alternation", ylabel="Share of runs settled", ylim=(-0.02, 1.02))
-    style.legend_below(figure, [panel])
-    return figure
+    return style.finish(figure)
 
 
 def cycle(trace: pd.DataFrame, saddle: float) -> Figure:
@@ -161,7 +147,5 @@ def cycle(trace: pd.DataFrame, saddle: float) -> Figure:
     panel.plot(trace["turn"], trace["source"], "^:", color=colour, label="Reading")
     panel.plot(trace["turn"], trace["interferer"], "v-", color=colour, label="Guarantee")
     panel.axhline(saddle, color=_COLOURS["waterfill"], label="Saddle point")
-    panel.set(xlabel="Turn", ylabel=style.RATE_LABEL, ylim=(0, None))
     panel.xaxis.set_major_locator(MaxNLocator(integer=True))
-    style.legend_below(figure, [panel])
-    return figure
+    return style.finish(figure, xlabel="Turn", ylabel=style.RATE_LABEL, ylim=(0, None))
