@@ -58,7 +58,7 @@ def candidate_misfits(**sampling: Unpack[Sampling]) -> pd.DataFrame:
 def _read_rates(
     budget: LinkBudget, variance: float | None, channels: Channels, rsi_bounds: Sequence[float]
 ) -> Reals:
-    """Rates with the bounds read as percentages if there is a variance, and else as they are."""
+    """Rates with the RSI bounds read as percentages if there is a variance, or else as given."""
     sizes = channels.antennas
     unit = 1 if variance is None else variance * sizes.relay_tx * sizes.relay_rx / 100
     return _paper_rates(channels, budget, np.multiply(rsi_bounds, unit))
@@ -89,7 +89,7 @@ def fit_large_array(realizations: int, seed: int, target: Reals | None = None) -
     """
     name = "rate_vs_irs_large"
     points = published_curve(name).query("irs_elements == 0").sort_values("rsi_bound")
-    bounds = points["rsi_bound"].to_numpy()
+    rsi_bounds = points["rsi_bound"].to_numpy()
     wanted = points["rate"].to_numpy() if target is None else target
     antennas = Antennas(*inferred_parameters(name)["antennas"])
     channels = rayleigh(antennas, realizations, SETTING["variance"], seed)
@@ -97,8 +97,8 @@ def fit_large_array(realizations: int, seed: int, target: Reals | None = None) -
     def excess(decades: Reals) -> Reals:
         source_power, relay_power, unit = 10**decades
         budget = LinkBudget(source_power, relay_power, 0)
-        return _paper_rates(channels, budget, bounds * unit).mean(axis=0) - wanted
+        return _paper_rates(channels, budget, rsi_bounds * unit).mean(axis=0) - wanted
 
     fits = [least_squares(excess, start, bounds=(-4, 4), diff_step=1e-4) for start in _STARTS]
     best = min(fits, key=lambda fit: fit.cost)
-    return pd.DataFrame({"rsi_bound": bounds, "published": wanted, "ours": wanted + best.fun})
+    return pd.DataFrame({"rsi_bound": rsi_bounds, "published": wanted, "ours": wanted + best.fun})

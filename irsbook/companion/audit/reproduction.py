@@ -26,7 +26,7 @@ from irsbook.model import Antennas, LinkBudget
 
 # The paper's Figure 4 names no RSI bound and no tolerance. These are the ends of its range of
 # bounds, loose to tight tolerances, and both the stated and the inferred relay power.
-_BOUNDS, _TOLERANCES, _RELAY_POWERS = (15.0, 75.0), (1e-2, 1e-3, 1e-6), (1.0, 5.0)
+_RSI_BOUNDS, _TOLERANCES, _RELAY_POWERS = (15.0, 75.0), (1e-2, 1e-3, 1e-6), (1.0, 5.0)
 _PLACE = ["irs_elements", "relay_rx"]
 
 
@@ -52,12 +52,12 @@ def compare_rates(
     [10.0, 10.0]
     """
     points, sizes = _points(name, irs_elements)
-    bounds = sorted(set(points["rsi_bound"]))
-    samples = sweep(partial(rates, rsi_bounds=bounds), sizes, **sampling)
+    rsi_bounds = sorted(set(points["rsi_bound"]))
+    samples = sweep(partial(rates, rsi_bounds=rsi_bounds), sizes, **sampling)
     places = [{"irs_elements": size.irs, "relay_rx": size.relay_rx} for size in sizes]
-    ours = summarise(samples, "ours", place=places, rsi_bound=bounds)
+    ours = summarise(samples, "ours", place=places, rsi_bound=rsi_bounds)
     ours["margin"] = joint_margin(ours["ours_ci"], len(samples))
-    best = samples[:, samples.mean(axis=0).argmax(axis=0), np.arange(len(bounds))]
+    best = samples[:, samples.mean(axis=0).argmax(axis=0), np.arange(len(rsi_bounds))]
     ours["behind_ci"] = half_width(best[:, None] - samples).ravel()
     ours["loss_ci"] = half_width(samples[..., :1] - samples).ravel()
     return points.rename(columns={"rate": "published"}).merge(ours)
@@ -90,7 +90,7 @@ def compare_iterations(source_power: float, **sampling: Unpack[Sampling]) -> pd.
     limit, tables = int(points["iterations"].max()), []
     for relay_power, tolerance in product(_RELAY_POWERS, _TOLERANCES):
         budget = LinkBudget(source_power, relay_power, 0)
-        found = iteration_cdf(antennas, budget, _BOUNDS, tolerance, limit, **sampling)
+        found = iteration_cdf(antennas, budget, _RSI_BOUNDS, tolerance, limit, **sampling)
         tables.append(found.assign(relay_power=relay_power, tolerance=tolerance))
     ours = pd.concat(tables).rename(columns={"probability": "ours"})
     table = ours.drop(columns="probability_ci").merge(points)

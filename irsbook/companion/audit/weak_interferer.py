@@ -18,7 +18,7 @@ _BISECTIONS = 20
 def weak_interferer_rates(
     channels: Channels, budget: LinkBudget, rsi_bounds: Sequence[float]
 ) -> Reals:
-    """The full-duplex rate, ``(..., bounds)``, against an interferer that merely water-fills.
+    """The full-duplex rate, ``(..., rsi_bounds)``, against an interferer that merely water-fills.
 
     The source water-fills. The interferer spreads :math:`T'` over the streams that both hops
     have, by water-filling on their received powers and with no regard to what the relay sends
@@ -35,9 +35,10 @@ def weak_interferer_rates(
     problem = pose(channels, budget, None, "ball")
     a, b = problem.first.gains, problem.second.gains
     shared = min(a.shape[1], b.shape[1])
-    received = (a * water_fill(a, 1).powers)[:, :shared]
-    calm = np.minimum(water_fill(a, 1).rate, water_fill(b, 1).rate)
-    rates = np.repeat(calm[:, None], len(rsi_bounds), axis=1)
+    source = water_fill(a, 1)
+    received = (a * source.powers)[:, :shared]
+    undisturbed = np.minimum(source.rate, water_fill(b, 1).rate)
+    rates = np.repeat(undisturbed[:, None], len(rsi_bounds), axis=1)
     for column, rsi_bound in enumerate(rsi_bounds):
         residual = problem.residual_bound(rsi_bound)
         if (hit := residual > 0).any():

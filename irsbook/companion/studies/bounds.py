@@ -8,10 +8,10 @@ from typing import Unpack
 
 import pandas as pd
 
-from irsbook.companion.studies.duplex import half_duplex_arrays, half_duplex_draws
+from irsbook.companion.studies.duplex import half_duplex_kinds
 from irsbook.companion.studies.monte_carlo import Sampling
 from irsbook.companion.studies.rates import rate_sweep
-from irsbook.design import BOUNDS, POWERS
+from irsbook.design import BOUNDS
 from irsbook.model import Antennas, LinkBudget
 
 
@@ -53,13 +53,18 @@ def compare_bounds(
 
     @cache
     def mean(bound: str, size: int) -> pd.DataFrame:
+        smaller = [(bound, other) for other in sizes if other < size][-1:]
+        weaker = [("box", size)] if bound == "streams" else []
         if bound != "streams" and 0 < size < antennas.relay_tx * antennas.relay_rx:
             table = mean("box", 0)  # Neither has a radius yet, and all sizes share their hops.
-        elif bound == "streams" and mean("box", size)["rate"].item() >= ceiling * (1 - 1e-12):
-            table = mean("box", size)  # No view has anything left to gain.
+        elif best := next(filter(at_ceiling, smaller + weaker), None):
+            table = mean(*best)  # More elements, or a view, have nothing left to gain.
         else:
             table = rate_sweep(replace(antennas, irs=size), budget, bound=bound, **sampling)
         return table.assign(bound=bound, irs=size)[["bound", "irs", "rate", "rate_ci"]]
+
+    def at_ceiling(case: tuple[str, int]) -> bool:
+        return bool(mean(*case)["rate"].item() >= ceiling * (1 - 1e-12))
 
     def restores(bound: str, size: int) -> bool:
         return bool(mean(bound, size)["rate"].item() >= share * ceiling)
@@ -78,14 +83,6 @@ def compare_bounds(
 def half_duplex_means(
     antennas: Antennas, budget: LinkBudget, **sampling: Unpack[Sampling]
 ) -> dict[tuple[str, bool], float]:
-    """The mean half-duplex rate without an IRS, by ``power`` and by whether all antennas serve.
-
-    The all-antenna kinds are left out if the relay has more antennas than an array may.
-    """
-    sizes = half_duplex_arrays(antennas)
-    rates = half_duplex_draws(sizes, [budget], **sampling)
-    return {
-        (power, bool(k)): float(rates[:, k, j, 0].mean())
-        for k in range(len(sizes))
-        for j, power in enumerate(POWERS)
-    }
+    """The mean rate of each of :func:`.duplex.half_duplex_kinds`."""
+    kinds = half_duplex_kinds(antennas, [budget], **sampling)
+    return {kind: float(rates.mean()) for kind, rates in kinds.items()}

@@ -1,21 +1,21 @@
 """How the paper's alternation behaves: its turns, and what it reads beside what it guarantees."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Unpack
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from irsbook._runtime.arrays import Reals
 from irsbook.allocation import multilevel_water_fill, worst_interference
 from irsbook.companion.studies.monte_carlo import Sampling, sweep
+from irsbook.companion.studies.rates import rate_draws
 from irsbook.companion.studies.tables import summarise
-from irsbook.design.problem import MAX_ITERATIONS, TOLERANCE, Problem, pose
+from irsbook.design.problem import MAX_ITERATIONS, TOLERANCE, pose
 from irsbook.model import Antennas, Channels, LinkBudget
-
-_OUTCOMES = ("unsettled", "reading", "guarantee", "optimum")
 
 
 def iteration_cdf(
@@ -31,9 +31,9 @@ def iteration_cdf(
     There is a curve for each ``rsi_bound``. The loop counted is the one at the relay's final
     power. Further keywords go to :func:`sweep`.
     """
-    measure = partial(_runs, _turns_to_settle, budget, rsi_bounds, tolerance, max_iterations)
+    measure = partial(_alternate, budget, rsi_bounds, tolerance, max_iterations)
     turns = np.arange(1, max_iterations + 1)
-    settled = sweep(measure, [antennas], **sampling)[:, 0, :, None] <= turns
+    settled = sweep(measure, [antennas], **sampling)[:, 0, :, :1] <= turns
     return summarise(
         settled.astype(float), "probability", rsi_bound=rsi_bounds, iterations=turns.tolist()
     )
@@ -52,34 +52,28 @@ def alternation_outcomes(
     They are the ``reading`` after the source's last move, the ``guarantee`` of the same powers,
     and the ``optimum`` of the paper's scheme. Further keywords go to :func:`sweep`.
     """
-    measure = partial(_runs, _outcomes, budget, rsi_bounds, tolerance, max_iterations)
-    return summarise(sweep(measure, [antennas], **sampling)[:, 0], _OUTCOMES, rsi_bound=rsi_bounds)
+    measure = partial(_alternate, budget, rsi_bounds, tolerance, max_iterations)
+    turns, *rates = np.moveaxis(sweep(measure, [antennas], **sampling)[:, 0], -1, 0)
+    bare = replace(antennas, irs=0)
+    optimum = rate_draws([bare], budget, rsi_bounds, "waterfill", "ball", **sampling)[:, 0]
+    samples = np.stack([np.isinf(turns), *rates, optimum], axis=-1)
+    names = ("unsettled", "reading", "guarantee", "optimum")
+    return summarise(samples, names, rsi_bound=rsi_bounds)
 
 
-def _runs(
-    read: Callable[[NDArray, Problem, float], Reals],
+def _alternate(
     budget: LinkBudget,
     rsi_bounds: Sequence[float],
     tolerance: float,
     max_iterations: int,
     channels: Channels,
 ) -> Reals:
-    """What ``read`` makes of the alternation's report at each bound, ``(batch, bounds, ...)``."""
-    problem, runs = pose(channels, budget, "off", "ball"), []
-    for rsi_bound in rsi_bounds:
-        report = problem.solve(rsi_bound, "alternating", tolerance, max_iterations).report
-        runs.append(read(report, problem, rsi_bound))
-    return np.stack(runs, axis=1)
-
-
-def _turns_to_settle(report: NDArray, *_: object) -> Reals:
-    return np.where(report["settled"], report["iterations"], np.inf)
-
-
-def _outcomes(report: NDArray, problem: Problem, rsi_bound: float) -> Reals:
+    """``(batch, rsi_bounds, 3)``: the turns to settle (or infinity), reading and guarantee."""
+    problem = pose(channels, budget, "off", "ball")
+    report = problem.solve(rsi_bounds, "alternating", tolerance, max_iterations).report
+    report = report.reshape(len(rsi_bounds), -1).T
     rates = [np.minimum(report[name], report["second"]) for name in ("reading", "first")]
-    optimum = problem.solve(rsi_bound, "waterfill").rate
-    return np.column_stack([1 - report["settled"], *rates, optimum])
+    return np.stack([np.where(report["settled"], report["iterations"], np.inf), *rates], axis=-1)
 
 
 def alternation_trace(

@@ -12,6 +12,7 @@ import pandas as pd
 from irsbook._runtime.arrays import Reals
 from irsbook._runtime.limits import MAX_ANTENNAS
 from irsbook.companion.studies.monte_carlo import Sampling, sweep
+from irsbook.companion.studies.rates import rate_draws
 from irsbook.companion.studies.tables import summarise
 from irsbook.design import POWERS, duplex_threshold, full_duplex_rates, half_duplex
 from irsbook.model import Antennas, Channels, LinkBudget
@@ -45,25 +46,13 @@ def mode_sweep(
     >>> table["share"].tolist()
     [1.0, 0.0]
     """
-    measure = partial(_both_modes, budget, rsi_bounds, method, bound, power)
-    full, half = np.moveaxis(sweep(measure, [antennas], **sampling)[:, 0], 1, 0)
+    full = rate_draws([antennas], budget, rsi_bounds, method, bound, **sampling)[:, 0]
+    half = half_duplex_draws([antennas], [budget], [power], **sampling)[:, 0, 0]
+    half = np.repeat(half, len(rsi_bounds), axis=1)
     hybrid = np.maximum(full, half)
     fixed = np.where(full.mean(axis=0) >= half.mean(axis=0), full, half)
     samples = np.stack([full, half, hybrid, hybrid - fixed, full >= half], axis=-1)
     return summarise(samples, ("full", "half", "hybrid", "gain", "share"), rsi_bound=rsi_bounds)
-
-
-def _both_modes(
-    budget: LinkBudget,
-    rsi_bounds: Sequence[float],
-    method: str,
-    bound: str,
-    power: str,
-    channels: Channels,
-) -> Reals:
-    full = full_duplex_rates(channels, budget, rsi_bounds, method=method, bound=bound)
-    half = half_duplex(channels, budget, irs="off", power=power).rate
-    return np.stack(np.broadcast_arrays(full, half[:, None]), axis=1)
 
 
 def threshold_sweep(
@@ -96,9 +85,9 @@ def threshold_sweep(
 
 
 def _threshold(
-    budget: LinkBudget, method: str, bound: str, power: str, channels: Channels
+    budget: LinkBudget, method: str, bound: str, power_rule: str, channels: Channels
 ) -> Reals:
-    found = astuple(duplex_threshold(channels, budget, method=method, bound=bound, power=power))
+    found = astuple(duplex_threshold(channels, budget, None, method, bound, power=power_rule))
     return np.broadcast_to(np.array(found, dtype=float), (*channels.batch_shape, 3))
 
 
@@ -144,21 +133,28 @@ def all_antennas(antennas: Antennas) -> Antennas:
     return replace(antennas, relay_tx=total, relay_rx=total)
 
 
-def half_duplex_arrays(antennas: Antennas) -> list[Antennas]:
-    """The arrays without an IRS, and then :func:`all_antennas` if those are within the limit."""
-    plain = replace(antennas, irs=0)
-    fits = antennas.relay_tx + antennas.relay_rx <= MAX_ANTENNAS
-    return [plain, all_antennas(plain)] if fits else [plain]
-
-
 def half_duplex_draws(
     antennas: Sequence[Antennas],
     budgets: Sequence[LinkBudget],
-    powers: Sequence[str] = POWERS,
+    power_rules: Sequence[str] = POWERS,
     **sampling: Unpack[Sampling],
 ) -> Reals:
-    """Half-duplex rates without an IRS, ``(draws, antennas, powers, budgets)``."""
-    return sweep(partial(_halves, budgets, powers), antennas, **sampling)
+    """Half-duplex rates without an IRS, ``(draws, antennas, power_rules, budgets)``."""
+    return sweep(partial(_halves, budgets, power_rules), antennas, **sampling)
+
+
+def half_duplex_kinds(
+    antennas: Antennas, budgets: Sequence[LinkBudget], **sampling: Unpack[Sampling]
+) -> dict[tuple[str, bool], Reals]:
+    """The rates without an IRS, ``(draws, budgets)``, by power rule and whether all antennas serve.
+
+    The all-antenna kinds are left out if the relay has more antennas than an array may.
+    """
+    sizes = [replace(antennas, irs=0)]
+    if antennas.relay_tx + antennas.relay_rx <= MAX_ANTENNAS:
+        sizes.append(all_antennas(sizes[0]))
+    rates = half_duplex_draws(sizes, budgets, **sampling)
+    return {(POWERS[j], bool(k)): rates[:, k, j] for k, j in np.ndindex(rates.shape[1:3])}
 
 
 def mode_map(
@@ -190,7 +186,7 @@ def mode_map(
     budgets = [replace(budget, source_power=power, relay_power=power * ratio) for power in powers]
     full = sweep(partial(_designs, budgets, rsi_bounds), [antennas], **sampling)[:, 0]
     half = half_duplex_draws([antennas, all_antennas(antennas)], budgets, **sampling)
-    # Axes: draw, antennas, power, SNR, RSI bound, design.
+    # Axes: draw, antennas, power rule, SNR, RSI bound, design.
     leads = full[:, None, None] - half[..., None, None]
     table = summarise(
         leads,
@@ -217,8 +213,6 @@ def _designs(budgets: list[LinkBudget], rsi_bounds: Sequence[float], channels: C
     return np.transpose(rates, (2, 1, 3, 0))
 
 
-def _halves(budgets: Sequence[LinkBudget], powers: Sequence[str], channels: Channels) -> Reals:
-    rates = [
-        [half_duplex(channels, budget, "off", power).rate for budget in budgets] for power in powers
-    ]
+def _halves(budgets: Sequence[LinkBudget], rules: Sequence[str], channels: Channels) -> Reals:
+    rates = [[half_duplex(channels, one, "off", rule).rate for one in budgets] for rule in rules]
     return np.moveaxis(np.array(rates), -1, 0)

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple, Unpack
+from typing import Unpack
 
 import numpy as np
 import pandas as pd
@@ -12,31 +12,21 @@ from irsbook._runtime import checks
 from irsbook._runtime.arrays import Reals
 from irsbook._runtime.confidence import half_width
 from irsbook._runtime.limits import MAX_ANTENNAS
-from irsbook.allocation.powers import Allocation
-from irsbook.companion.studies.duplex import half_duplex_arrays, half_duplex_draws
+from irsbook.companion.studies.duplex import half_duplex_kinds
 from irsbook.companion.studies.monte_carlo import Sampling, sweep
 from irsbook.companion.studies.tables import summarise
-from irsbook.design import POWERS
 from irsbook.design.problem import pose
 from irsbook.model import Antennas, Channels, ErrorBounds, LinkBudget
 
-
-class Recipe(NamedTuple):
-    """Arguments of :func:`irsbook.full_duplex`."""
-
-    irs: str
-    method: str = "joint"
-    bound: str = "box"
-
-
+# A design -> the ``irs``, ``method`` and ``bound`` of :func:`irsbook.full_duplex`.
 DESIGNS = {
-    "paper": Recipe("cancel", "waterfill", "ball"),
-    "joint": Recipe("cancel"),
-    "streams": Recipe("cancel", bound="streams"),
-    "nulling": Recipe("off"),
-    "fixed": Recipe("fixed"),
+    "paper": ("cancel", "waterfill", "ball"),
+    "joint": ("cancel", "joint", "box"),
+    "streams": ("cancel", "joint", "streams"),
+    "nulling": ("off", "joint", "box"),
+    "fixed": ("fixed", "joint", "box"),
 }
-# How a half duplex's columns end -> its ``power``, and whether all antennas serve in both slots.
+# How a half duplex's columns end -> its power rule, and whether all antennas serve in both slots.
 HALVES = {
     "": ("peak", False),
     "_average": ("average", False),
@@ -88,19 +78,22 @@ def explorer_grid(
     >>> grid["paper_winner"].tolist()
     ['full', 'half']
     """
-    recipes = [DESIGNS[checks.choice("each of designs", name, tuple(DESIGNS))] for name in designs]
-    bounds, levels = sorted(set(rsi_bounds)), sorted(set(power_gains_db))
+    known = [checks.choice("each of designs", name, tuple(DESIGNS)) for name in designs]
+    rsi_bounds, levels = sorted(set(rsi_bounds)), sorted(set(power_gains_db))
     gains, tables = [10 ** (level / 10) for level in levels], []
     for split in splits:
         sizes = [replace(split, irs=size) for size in sorted(set(irs_sizes))]
-        full = sweep(partial(_full, budget, gains, bounds, recipes), sizes, **sampling)
-        mean = partial(
-            summarise, antennas=list(map(vars, sizes)), power_gain_db=levels, rsi_bound=bounds
-        )
-        halves = _halves(split, budget, gains, sampling)
+        full = sweep(partial(_full, budget, gains, rsi_bounds, known), sizes, **sampling)
+        kinds = half_duplex_kinds(split, [_louder(budget, gain) for gain in gains], **sampling)
+        # Like the designs' rates, these have the axes draw, IRS size, gain and RSI bound.
+        halves = {end: kinds[k][:, None, :, None] for end, k in HALVES.items() if k in kinds}
         rates = {f"half{ending}": half for ending, half in halves.items()}
         rates |= {name: full[..., k, 0] for k, name in enumerate(designs)}
-        table = mean(np.stack(np.broadcast_arrays(*rates.values()), axis=-1), list(rates))
+        samples = np.stack(np.broadcast_arrays(*rates.values()), axis=-1)
+        arrays = list(map(vars, sizes))
+        table = summarise(
+            samples, list(rates), antennas=arrays, power_gain_db=levels, rsi_bound=rsi_bounds
+        )
         for k, name in enumerate(designs):
             shares = full[..., k, 1:].mean(axis=0).reshape(len(table), -1)
             source, relay = np.split(shares, [min(split.source, split.relay_rx)], axis=1)
@@ -118,43 +111,28 @@ def _winners(full: Reals, half: Reals) -> np.ndarray:
     return np.select([lead > margin, lead < -margin], ["full", "half"], "neither")
 
 
-def _halves(
-    split: Antennas, budget: LinkBudget, gains: Sequence[float], sampling: Sampling
-) -> dict[str, Reals]:
-    """Each kind's rates, ``(draws, 1, gains, 1)``; all antennas may be too many for an array."""
-    sizes, budgets = half_duplex_arrays(split), [_louder(budget, gain) for gain in gains]
-    rates = half_duplex_draws(sizes, budgets, **sampling)
-    return {
-        ending: rates[:, int(everything), POWERS.index(power)][:, None, :, None]
-        for ending, (power, everything) in HALVES.items()
-        if not everything or len(sizes) > 1
-    }
-
-
 def _full(
     budget: LinkBudget,
     gains: Sequence[float],
-    bounds: Sequence[float],
-    recipes: Sequence[Recipe],
+    rsi_bounds: Sequence[float],
+    designs: Sequence[str],
     channels: Channels,
 ) -> Reals:
-    """``(draws, gains, bounds, recipes, values)``: the rate, then the streams' shares of power."""
-    found: dict[tuple[Recipe, float], Allocation] = {}
-    for recipe in recipes:
+    """``(draws, gains, rsi_bounds, designs, values)``: the rate, then each stream's power share."""
+    found = {}
+    for name in designs:
+        irs, method, bound = DESIGNS[name]
         problem, last = None, 0.0
         for gain in reversed(gains):
             if problem and last and budget.errors == ErrorBounds():
                 problem = problem.amplified(gain / last)
             else:
-                problem = pose(channels, _louder(budget, gain), recipe.irs, recipe.bound)
-            found[recipe, gain], last = problem.solve(bounds, recipe.method), gain
-    values = np.array([[_values(found[recipe, gain]) for recipe in recipes] for gain in gains])
-    shape = len(gains), len(recipes), len(bounds), *channels.batch_shape, -1
+                problem = pose(channels, _louder(budget, gain), irs, bound)
+            best, last = problem.solve(rsi_bounds, method), gain
+            found[name, gain] = np.column_stack([best.rate, best.source, best.relay])
+    values = np.array([[found[name, gain] for name in designs] for gain in gains])
+    shape = len(gains), len(designs), len(rsi_bounds), *channels.batch_shape, -1
     return values.reshape(shape).transpose(3, 0, 2, 1, 4)
-
-
-def _values(powers: Allocation) -> Reals:
-    return np.column_stack([powers.rate, powers.source, powers.relay])
 
 
 def _louder(budget: LinkBudget, gain: float) -> LinkBudget:

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
-from itertools import product
 from typing import Unpack
 
 import numpy as np
@@ -14,17 +13,15 @@ from irsbook.allocation import multilevel_water_fill, water_fill, worst_interfer
 from irsbook.companion.studies.monte_carlo import Sampling, sweep
 from irsbook.companion.studies.tables import summarise
 from irsbook.companion.theory.random_cases import unit_norm
-from irsbook.design import full_duplex, half_duplex
+from irsbook.design import half_duplex
+from irsbook.design.full import make_design
 from irsbook.design.hops import reduce_hop
 from irsbook.design.problem import pose
 from irsbook.model import Antennas, Channels, LinkBudget, full_duplex_hop_rates
 from irsbook.surface import cancellation_radius, radius_upper_limit
 
 DESIGNS = ("joint", "waterfill", "nominal", "half")
-SCHEMES = [
-    {"bound": bound, "method": method}
-    for bound, method in product(("box", "ball"), ("joint", "waterfill"))
-]
+SCHEMES = [{"bound": b, "method": m} for b in ("box", "ball") for m in ("joint", "waterfill")]
 
 
 def compare_designs(
@@ -52,10 +49,10 @@ def _designs(budget: LinkBudget, rsi_bounds: Sequence[float], channels: Channels
     direction = unit_norm(channels.cascade("cancel")[0])
     half = half_duplex(channels, budget, "off")  # Its powers are plain water-filling.
     received = np.linalg.svdvals(channels.source_relay) ** 2 * half.source_powers
-    noise, rows = budget.relay_noise, []
+    problem, noise, rows = pose(channels, budget, "off", "box"), budget.relay_noise, []
     for rsi_bound in rsi_bounds:
-        bounded = replace(budget, rsi_bound=rsi_bound)
-        robust = [full_duplex(channels, bounded, "off", method) for method in DESIGNS[:2]]
+        bounded = replace(problem, budget=replace(budget, rsi_bound=rsi_bound))
+        robust = [make_design(bounded, method) for method in DESIGNS[:2]]
         attacked = worst_interference(received / noise, half.relay_powers, rsi_bound / noise).rate
         worst = [*(d.rate for d in robust), np.minimum(attacked, half.relay_destination_rate)]
         for design, guarantee in zip((*robust, half), worst, strict=True):

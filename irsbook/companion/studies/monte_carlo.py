@@ -20,8 +20,6 @@ from irsbook.model.draws import rayleigh, realization_bytes
 
 Measure = Callable[[Channels], ArrayLike]
 Work = Callable[[Any, int, int], ArrayLike]
-# An index into the points, the first realization, and how many.
-_Task = tuple[int, int, int]
 
 _CHUNK, _CHUNK_BYTES = 256, 2**26
 
@@ -107,16 +105,20 @@ def sample_points(
     """
     realizations = checks.count("realizations", realizations, 1)
     check_memory(8 * realizations * len(points), f"the results of realizations={realizations}")
-    tasks: list[_Task] = []
+    tasks = []  # an index into the points, the first realization, and how many
     for index, chunk_size in enumerate(chunk_sizes):
         step = checks.count("chunk_size", chunk_size, 1)
         tasks += [(index, at, min(step, realizations - at)) for at in range(0, realizations, step)]
+    indices, starts, counts = zip(*tasks, strict=True)
+    args = [points[index] for index in indices], starts, counts
+    finished = executor.map(partial(_on_one_thread, work), *args) if executor else map(work, *args)
     results = np.empty(0)
     with (
+        # Closing a map cancels the rest. Dask's futures, if cancelled one by one, log tracebacks.
+        closing(finished) if isinstance(finished, Generator) else nullcontext(),
         show_progress("Sweep", realizations * len(points), progress) as job,
-        closing(_run(work, points, tasks, executor)) as finished,
     ):
-        for (index, start, count), rows in finished:
+        for (index, start, count), rows in zip(tasks, finished, strict=True):
             values = np.asarray(rows, dtype=np.float64)
             if not results.size:
                 shape = (realizations, len(points), *values.shape[1:])
@@ -130,21 +132,6 @@ def sample_points(
             results[start : start + count, index] = values
             job.done += count
     return results
-
-
-def _run(
-    work: Work, points: Sequence[Any], tasks: list[_Task], executor: Executor | None
-) -> Generator[tuple[_Task, ArrayLike], None, None]:
-    if executor is None:
-        for index, start, count in tasks:
-            yield (index, start, count), work(points[index], start, count)
-        return
-    indices, starts, counts = zip(*tasks, strict=True)
-    task_points = [points[index] for index in indices]
-    results = executor.map(partial(_on_one_thread, work), task_points, starts, counts)
-    # Closing a map cancels what is left. Dask's futures, if cancelled one by one, log tracebacks.
-    with closing(results) if isinstance(results, Generator) else nullcontext():
-        yield from zip(tasks, results, strict=True)
 
 
 def _on_one_thread(work: Work, point: Any, start: int, count: int) -> ArrayLike:

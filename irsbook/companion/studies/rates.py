@@ -1,4 +1,4 @@
-"""The mean full-duplex rate over array sizes and RSI bounds."""
+"""The full-duplex rate over array sizes and RSI bounds."""
 
 from collections.abc import Sequence
 from dataclasses import asdict
@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from irsbook._runtime import checks
-from irsbook._runtime.arrays import Complexes
+from irsbook._runtime.arrays import Complexes, Reals
 from irsbook.companion.studies.monte_carlo import Measure, Sampling, sweep
 from irsbook.companion.studies.tables import summarise
 from irsbook.design import full_duplex_rates
@@ -31,7 +31,7 @@ def rate_sweep(
 ) -> pd.DataFrame:
     """Average :func:`irsbook.full_duplex` for each array size and RSI bound, on the same draws.
 
-    Without ``rsi_bounds`` the budget's bound is used. Further keywords go to :func:`sweep`. The
+    Without ``rsi_bounds`` the budget's own is used. Further keywords go to :func:`sweep`. The
     table has the fields of :class:`irsbook.Antennas`, ``rsi_bound``, the mean ``rate`` in bit per
     channel use, and ``rate_ci``, half its 95% interval.
 
@@ -46,24 +46,38 @@ def rate_sweep(
     [7.0, 12.0]
     """
     sizes = [antennas] if isinstance(antennas, Antennas) else list(antennas)
-    bounds = [budget.rsi_bound] if rsi_bounds is None else list(rsi_bounds)
-    rates = partial(
+    rsi_bounds = [budget.rsi_bound] if rsi_bounds is None else list(rsi_bounds)
+    measure: Measure = partial(
         full_duplex_rates,
         budget=budget,
-        rsi_bounds=bounds,
+        rsi_bounds=rsi_bounds,
         irs=irs,
         method=method,
         bound=bound,
         hardware=read_hardware(hardware),
     )
-    measure: Measure = rates
     if self_interference is not None:
         leak = checks.matrices("self_interference", self_interference)
         if leak.ndim > 2:
             raise ValueError(f"a sweep takes one self_interference matrix, not shape {leak.shape}")
-        measure = partial(_with_leak, rates, leak)
+        measure = partial(_with_leak, measure, leak)
     samples = sweep(measure, sizes, **sampling)
-    return summarise(samples, antennas=[asdict(size) for size in sizes], rsi_bound=bounds)
+    return summarise(samples, antennas=[asdict(size) for size in sizes], rsi_bound=rsi_bounds)
+
+
+def rate_draws(
+    antennas: Sequence[Antennas],
+    budget: LinkBudget,
+    rsi_bounds: Sequence[float],
+    method: str,
+    bound: str,
+    **sampling: Unpack[Sampling],
+) -> Reals:
+    """Each draw's rate, ``(draws, antennas, rsi_bounds)``, for differences taken draw by draw."""
+    rates = partial(
+        full_duplex_rates, budget=budget, rsi_bounds=rsi_bounds, method=method, bound=bound
+    )
+    return sweep(rates, antennas, **sampling)
 
 
 def _with_leak(measure: Measure, leak: Complexes, channels: Channels) -> ArrayLike:

@@ -51,33 +51,30 @@ def scenario_sweep(
     >>> table.loc[table["rate"].idxmin(), "scenario"]
     'off'
     """
-    bounds = checks.vectors("rsi_bounds", rsi_bounds).tolist()
+    rsi_bounds = checks.vectors("rsi_bounds", rsi_bounds).tolist()
     gains = [from_db(gain) for gain in gains_db]
-    measure = partial(_rates, budget, bounds, gains, method, bound, power)
+    measure = partial(_rates, budget, rsi_bounds, gains, method, bound, power)
     samples = sweep(measure, [antennas], **sampling)[:, 0]
-    return summarise(samples, gain_db=gains_db, rsi_bound=bounds, scenario=list(SCENARIOS))
+    return summarise(samples, gain_db=gains_db, rsi_bound=rsi_bounds, scenario=list(SCENARIOS))
 
 
 def _rates(
     budget: LinkBudget,
-    bounds: list[float],
+    rsi_bounds: Sequence[float],
     gains: list[float],
     method: str,
     bound: str,
-    power: str,
+    power_rule: str,
     channels: Channels,
 ) -> Reals:
-    rates = np.empty((*channels.batch_shape, len(gains), len(bounds), len(SCENARIOS)))
-    off = full_duplex_rates(channels, budget, bounds, "off", method, bound)
-    for row, gain in enumerate(gains):
-        scaled = channels.with_irs_gain(gain)
-        half = half_duplex(scaled, budget, "both", power).rate
-        found = {"half": half[:, None], "off": off}
+    """``(draws, gains, rsi_bounds, scenarios)``."""
+    off, rates = full_duplex_rates(channels, budget, rsi_bounds, "off", method, bound), []
+    for scaled in map(channels.with_irs_gain, gains):
+        found = [half_duplex(scaled, budget, "both", power_rule).rate[:, None]]
         for irs in ("source", "destination", "cancel"):
-            found[irs] = full_duplex_rates(scaled, budget, bounds, irs, method, bound)
-        for column, scenario in enumerate(SCENARIOS):
-            rates[:, row, :, column] = found[scenario]
-    return rates
+            found.append(full_duplex_rates(scaled, budget, rsi_bounds, irs, method, bound))
+        rates.append(np.stack(np.broadcast_arrays(*found, off), axis=-1))
+    return np.stack(rates, axis=1)
 
 
 def leaders(table: pd.DataFrame) -> list[str]:
@@ -108,7 +105,7 @@ def size_sweep(
     """The table of :func:`rate_sweep` for cancelling surfaces of rising size, with less work.
 
     Only the largest surface is drawn, and the others are its first elements. Once a link has its
-    rate without RSI at every bound, it is not solved again: further elements can stay off.
+    rate without RSI at every RSI bound, it is not solved again: further elements can stay off.
 
     Examples
     --------
@@ -117,9 +114,9 @@ def size_sweep(
     >>> table["irs"].tolist(), table["rate"].is_monotonic_increasing
     ([0, 16], True)
     """
-    bounds = checks.vectors("rsi_bounds", rsi_bounds).tolist()
+    checked = checks.vectors("rsi_bounds", rsi_bounds).tolist()
     surfaces = [replace(antennas, irs=size) for size in sorted(set(irs_sizes))]
-    measure = partial(_growing, surfaces, budget, bounds, method, bound)
+    measure = partial(_growing, surfaces, budget, checked, method, bound)
     samples = sweep(measure, surfaces[-1:], **sampling)[:, 0]
     return summarise(samples, antennas=list(map(asdict, surfaces)), rsi_bound=rsi_bounds)
 
@@ -127,20 +124,20 @@ def size_sweep(
 def _growing(
     surfaces: list[Antennas],
     budget: LinkBudget,
-    bounds: list[float],
+    rsi_bounds: Sequence[float],
     method: str,
     bound: str,
     channels: Channels,
 ) -> Reals:
     free = full_duplex_rates(channels, budget, [0], "off", method)
-    rates = np.empty((len(free), len(surfaces), len(bounds)))
+    rates = np.empty((len(free), len(surfaces), len(rsi_bounds)))
     unsettled = np.arange(len(free))
     for column, surface in enumerate(surfaces):
         links = {}
         for name in LINKS:
             rows, columns = surface.shape(name)
             links[name] = channels.links[name][unsettled, :rows, :columns]
-        found = full_duplex_rates(Channels(**links), budget, bounds, None, method, bound)
+        found = full_duplex_rates(Channels(**links), budget, rsi_bounds, None, method, bound)
         rates[unsettled, column:] = found[:, None]
         unsettled = unsettled[(found < free[unsettled]).any(axis=1)]
         if not len(unsettled):

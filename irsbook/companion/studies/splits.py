@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
 from typing import Unpack
 
 import numpy as np
@@ -10,8 +9,8 @@ import pandas as pd
 
 from irsbook._runtime.confidence import half_width
 from irsbook._runtime.limits import MAX_ANTENNAS
-from irsbook.companion.studies.monte_carlo import Sampling, sweep
-from irsbook.design import full_duplex_rates
+from irsbook.companion.studies.monte_carlo import Sampling
+from irsbook.companion.studies.rates import rate_draws
 from irsbook.model import Antennas, LinkBudget
 
 # The receiver's share of the antennas. Of 10 and of 24, these give the splits of the paper.
@@ -59,10 +58,7 @@ def best_splits(
     [2, 3]
     """
     sizes = splits(antennas)
-    measure = partial(
-        full_duplex_rates, budget=budget, rsi_bounds=rsi_bounds, method=method, bound=bound
-    )
-    samples = sweep(measure, sizes, **sampling)
+    samples = rate_draws(sizes, budget, rsi_bounds, method, bound, **sampling)
     rows = []
     for rsi_bound, rates in zip(rsi_bounds, np.moveaxis(samples, -1, 0), strict=True):
         best, given = int(rates.mean(axis=0).argmax()), sizes.index(antennas)

@@ -34,21 +34,18 @@ def aligned_errors(channels: Channels, theta: Complexes, error_bound: float) -> 
     overlap = (leaving * theta[..., None] * arriving).sum(axis=(-2, -1), keepdims=True)
     turn = np.exp(-1j * np.angle(overlap))
     directions = (u @ w, arriving @ w, u @ leaving.swapaxes(-1, -2))
-    return _with_errors(channels, [turn * direction for direction in directions], error_bound)
+    return _with_errors(channels, [error_bound**0.5 * (turn * one) for one in directions])
 
 
 def error_term(channels: Channels, error_bound: float, draw: RandomCases) -> pd.DataFrame:
     """The slack in dB of the bound on the helped first hop's error, at random phases."""
     sizes = channels.antennas
     theta = np.exp(2j * np.pi * draw.shares(sizes.irs))
-    directions = [draw.directions(*sizes.shape(link)) for link in _HELPED]
+    errors = [error_bound**0.5 * draw.directions(*sizes.shape(link)) for link in _HELPED]
     estimate = hop_channel(channels, "source", theta)
     random, aligned = (
         np.linalg.norm(hop_channel(actual, "source", theta) - estimate, axis=(-2, -1)) ** 2
-        for actual in (
-            _with_errors(channels, directions, error_bound),
-            aligned_errors(channels, theta, error_bound),
-        )
+        for actual in (_with_errors(channels, errors), aligned_errors(channels, theta, error_bound))
     )
     sound, paper = (
         helped_error(channels, ErrorBounds.uniform(error_bound, cross_terms=cross), "source")
@@ -92,9 +89,6 @@ def rate_vs_distance(
     return summarise(np.stack(rates, axis=1), distance=distances)
 
 
-def _with_errors(channels: Channels, directions: Sequence[Complexes], bound: float) -> Channels:
-    moved = {
-        link: getattr(channels, link) + bound**0.5 * direction
-        for link, direction in zip(_HELPED, directions, strict=True)
-    }
+def _with_errors(channels: Channels, errors: Sequence[Complexes]) -> Channels:
+    moved = {link: channels.links[link] + e for link, e in zip(_HELPED, errors, strict=True)}
     return Channels(**channels.links | moved)

@@ -1,7 +1,6 @@
 """The claims on the number of antennas, and on how the relay should split its own."""
 
 from dataclasses import replace
-from functools import partial
 from itertools import pairwise
 from typing import Unpack
 
@@ -19,8 +18,8 @@ from irsbook.companion.audit.claims.claim import (
     ratio,
 )
 from irsbook.companion.audit.published import published_curve
-from irsbook.companion.studies.monte_carlo import Sampling, sweep
-from irsbook.design import full_duplex_rates
+from irsbook.companion.studies.monte_carlo import Sampling
+from irsbook.companion.studies.rates import rate_draws
 from irsbook.model import Antennas, LinkBudget
 
 # The receive antennas in the paper's Figure 6. The outer two have fewer degrees of freedom.
@@ -40,10 +39,8 @@ def split_rates(
         for even, counts in _SPLITS.items()
         for count in counts
     ]
-    rates = partial(
-        full_duplex_rates, budget=budget, rsi_bounds=[0, STRONG_RSI], method=method, bound=bound
-    )
-    return sweep(rates, sizes, **sampling).reshape(-1, 2, 5, 2)
+    rates = rate_draws(sizes, budget, [0, STRONG_RSI], method, bound, **sampling)
+    return rates.reshape(-1, 2, 5, 2)
 
 
 def degrees_of_freedom(splits: Reals) -> Claim:
@@ -110,9 +107,8 @@ def unbounded_interference(*, method: str, bound: str, **sampling: Unpack[Sampli
     The paper names this link {10, 18, 6, 10}, and its degrees of freedom show that the 18 receive.
     """
     sizes = [Antennas(10, 6, 18, 10), Antennas(10, 18, 6, 10)]
-    rates = partial(full_duplex_rates, rsi_bounds=[1e20], method=method, bound=bound)
     lower, higher = (
-        sweep(partial(rates, budget=LinkBudget(power, power, 0)), sizes, **sampling)[..., 0]
+        rate_draws(sizes, LinkBudget(power, power, 0), [1e20], method, bound, **sampling)[..., 0]
         for power in (1e7, 2e7)
     )
     meant, exchanged = map(Estimate.of, (higher - lower).T)
@@ -130,18 +126,18 @@ def more_receivers(no_irs: pd.DataFrame) -> Claim:
     """The best split of the paper's Figure 9a at each positive RSI bound."""
     curves = no_irs.query("rsi_bound > 0").groupby("rsi_bound")
     leads = [_lead(rows, rows["relay_rx"] > SMALL.relay_rx) for _, rows in curves]
-    bounds = list(curves.groups)
+    rsi_bounds = list(curves.groups)
     return Claim(
         "More receive than transmit antennas is best under RSI",
-        f"At $T_r$ = {min(bounds):g} to {max(bounds):g}, the best such split leads the best other"
-        f" one by at least {min(leads, key=lambda lead: lead.value)} bit",
+        f"At $T_r$ = {min(rsi_bounds):g} to {max(rsi_bounds):g}, the best such split leads the"
+        f" best other one by at least {min(leads, key=lambda lead: lead.value)} bit",
         tuple(lead.above(0) for lead in leads),
         "Section V-C",
     )
 
 
 def split_moves(no_irs: pd.DataFrame, with_irs: pd.DataFrame) -> Claim:
-    """The best splits of the paper's Figures 9a and 9b at a bound of 15.
+    """The best splits of the paper's Figures 9a and 9b at an RSI bound of 15.
 
     A split that trails the best by a negligible share of the rate is as good as the best.
     """
@@ -156,9 +152,8 @@ def split_moves(no_irs: pd.DataFrame, with_irs: pd.DataFrame) -> Claim:
         cases.append(lead.above(-NEGLIGIBLE * best))
         if cases[-1] and lead.value < 0:
             findings[-1] += f", which is {-lead.value / best:.1%} and so counts as the same"
-    printed = published_curve("rate_vs_relay_rx_no_irs").set_index(["rsi_bound", "relay_rx"])[
-        "rate"
-    ]
+    points = published_curve("rate_vs_relay_rx_no_irs")
+    printed = points.set_index(["rsi_bound", "relay_rx"])["rate"]
     theirs = f"The paper's Figure 9a has 6 ahead of 7 by {printed[15, 6] - printed[15, 7]:.2f} bit"
     return Claim(
         "At $T_r = 15$, the IRS moves the best split from 6 to 5 receive antennas",

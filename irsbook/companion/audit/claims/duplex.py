@@ -1,6 +1,5 @@
 """The claims on full against half duplex. They are judged against the paper's half duplex."""
 
-from functools import partial
 from typing import Unpack
 
 import numpy as np
@@ -10,8 +9,8 @@ from irsbook._runtime.arrays import Reals
 from irsbook.companion.audit.claims.claim import LARGE, SMALL, STRONG_RSI, Claim, Estimate, ratio
 from irsbook.companion.audit.published import SETTING, published_curve
 from irsbook.companion.studies.duplex import all_antennas, half_duplex_draws
-from irsbook.companion.studies.monte_carlo import Sampling, sweep
-from irsbook.design import full_duplex_rates
+from irsbook.companion.studies.monte_carlo import Sampling
+from irsbook.companion.studies.rates import rate_draws
 from irsbook.model import LinkBudget
 
 NEARLY_DOUBLE = 1.8
@@ -23,8 +22,7 @@ _AXIS_TOP = 50
 
 def doubling(budget: LinkBudget, *, method: str, bound: str, **sampling: Unpack[Sampling]) -> Claim:
     """Full over half duplex without interference, for the small and the large arrays."""
-    rates = partial(full_duplex_rates, budget=budget, rsi_bounds=[0], method=method, bound=bound)
-    full = sweep(rates, [SMALL, LARGE], **sampling)[..., 0].T
+    full = rate_draws([SMALL, LARGE], budget, [0], method, bound, **sampling)[..., 0].T
     half = half_duplex_draws([SMALL, LARGE], [budget], ["peak"], **sampling)[..., 0, 0].T
     small, large = map(ratio, full, half)
     fairest = ratio(full[0], _strongest(budget, sampling))

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import replace
-from functools import partial
 from typing import Unpack
 
 import numpy as np
@@ -18,8 +17,8 @@ from irsbook.companion.audit.claims.claim import (
     ratio,
 )
 from irsbook.companion.studies.monte_carlo import Sampling, sweep
+from irsbook.companion.studies.rates import rate_draws
 from irsbook.companion.studies.scenarios import CANCELLED, scenario_sweep
-from irsbook.design import full_duplex_rates
 from irsbook.model import Channels, Geometry, LinkBudget
 from irsbook.surface import cascade_matrix
 
@@ -32,9 +31,8 @@ def helpful_only_if_large(budget: LinkBudget, **sampling: Unpack[Sampling]) -> C
     The claim is about any use of the surface, so both sides get the best design that we have.
     """
     counts = (_PAIRS // 2, _PAIRS - 1)
-    rates = partial(full_duplex_rates, budget=budget, rsi_bounds=[STRONG_RSI], bound="streams")
     sizes = [replace(SMALL, irs=count) for count in (0, *counts)]
-    bare, *aided = sweep(rates, sizes, **sampling)[..., 0].T
+    bare, *aided = rate_draws(sizes, budget, [STRONG_RSI], "joint", "streams", **sampling).T[0]
     return Claim(
         "In the worst case, an IRS can help only if it has at least $K_t K_r$ elements",
         f"At $K_t K_r = {_PAIRS}$ and $T_r = {STRONG_RSI:g}$ the joint design guarantees"
@@ -101,10 +99,8 @@ def best_role(
     )
     rivals = table.query("scenario != 'cancel'")
     rival = Estimate(*map(float, rivals.loc[rivals["rate"].idxmax(), ["rate", "rate_ci"]]))
-    rates = partial(
-        full_duplex_rates, budget=budget, rsi_bounds=[STRONG_RSI], method=method, bound=bound
-    )
-    cancel = Estimate.of(sweep(rates, [antennas], **sampling).ravel())
+    cancelling = rate_draws([antennas], budget, [STRONG_RSI], method, bound, **sampling)
+    cancel = Estimate.of(cancelling.ravel())
     lead = Estimate(cancel.value - rival.value, math.hypot(cancel.error, rival.error))
     relative_db = 10 * math.log10(STRONG_RSI / sampling.get("variance", 1))
     suppression = geometry.path_loss_db("source_relay") - relative_db
