@@ -6,6 +6,7 @@ from numpy.typing import ArrayLike
 from irsbook._runtime import checks
 from irsbook._runtime.arrays import Complexes, Reals
 from irsbook.model.rates import reflection
+from irsbook.surface.cancellation import chained_links
 
 
 def identity_error(
@@ -71,8 +72,5 @@ def cancellation_slack(leftover: ArrayLike, radius: ArrayLike, rsi_bound: float)
 
 
 def _reflected(irs_relay: ArrayLike, relay_irs: ArrayLike, theta: ArrayLike) -> Complexes:
-    outward = checks.matrices("irs_relay", irs_relay)
-    inward = checks.matrices("relay_irs", relay_irs)
-    if outward.shape[-1] != inward.shape[-2]:
-        raise ValueError(f"irs_relay {outward.shape} and relay_irs {inward.shape} do not chain")
+    outward, inward = chained_links(irs_relay, relay_irs)
     return reflection(outward, theta, inward)

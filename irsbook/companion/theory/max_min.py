@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from irsbook._runtime import checks
 from irsbook._runtime.arrays import Complexes, Reals, adjoint
+from irsbook.companion.theory.random_cases import unit_norm
 
 _ROUNDS = 40
 _STEPS = 60
@@ -54,13 +55,13 @@ def numerical_max_min(cascade: ArrayLike, start: ArrayLike, bound: str = "ball")
     9.0
     """
     game = _Game(cascade, start, bound)
-    direction, theta = _unit(game.residual), game.rest
+    direction, theta = unit_norm(game.residual), game.rest
     for _ in range(_ROUNDS):
         # Probing from just outside the IRS's reach keeps the search moving where a residual of
         # the real size would be cancelled whole and leave no direction to follow.
         probe = 1.5 * game.reach(direction) * direction
         theta = game.reply(probe, theta, _STEPS)
-        left = _unit(probe + game.cascade @ theta)
+        left = unit_norm(probe + game.cascade @ theta)
         better = (_norm(left) > 0) & (game.reach(left) <= game.reach(direction))
         direction = np.where(better, left, direction)
     worst = _norm(game.residual) * direction
@@ -98,8 +99,3 @@ class _Game:
 
 def _norm(columns: Complexes) -> Reals:
     return np.linalg.norm(columns, axis=-2, keepdims=True)
-
-
-def _unit(columns: Complexes) -> Complexes:
-    length = _norm(columns)
-    return columns / np.where(length > 0, length, 1)

@@ -45,9 +45,7 @@ def overview(checks: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """
     lines = []
     for statement, slacks in checks.items():
-        rows = summary(slacks)
-        is_control = rows["Claim"].str.startswith(CONTROL)
-        claims, controls = rows[~is_control], rows[is_control]
+        claims, controls = _claims_and_controls(slacks)
         lines.append(
             (
                 statement,
@@ -70,8 +68,8 @@ def quantiles(slacks: pd.DataFrame) -> pd.DataFrame:
 
 def holds(slacks: pd.DataFrame) -> bool:
     """Whether every claim other than the controls passes in every case."""
-    rows = summary(slacks)
-    return not rows["Failures"][~rows["Claim"].str.startswith(CONTROL)].any()
+    claims, _ = _claims_and_controls(slacks)
+    return not claims["Failures"].any()
 
 
 def verdict(*slacks: pd.DataFrame) -> str:
@@ -82,9 +80,7 @@ def verdict(*slacks: pd.DataFrame) -> str:
     >>> verdict(pd.DataFrame({"Claim": [1, 2], "Control": [1, -1]}))
     'None of the 2 checks fails. The false variant fails in 50% of its cases, as it should.'
     """
-    rows = pd.concat(map(summary, slacks))
-    is_control = rows["Claim"].str.startswith(CONTROL)
-    claims, controls = rows[~is_control], rows[is_control]
+    claims, controls = _claims_and_controls(*slacks)
     failures, total = claims["Failures"].sum(), claims["Cases"].sum()
     held = f"None of the {total:,} checks fails."
     if total == 1:
@@ -101,3 +97,9 @@ def verdict(*slacks: pd.DataFrame) -> str:
     if broken.all():
         return f"{held} Each of the {variants} fails in some case, as it should."
     return f"{held} These cases refute only {broken.sum()} of the {variants}."
+
+
+def _claims_and_controls(*slacks: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    rows = pd.concat(map(summary, slacks))
+    is_control = rows["Claim"].str.startswith(CONTROL)
+    return rows[~is_control], rows[is_control]
