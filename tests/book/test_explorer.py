@@ -93,11 +93,17 @@ def test_an_unknown_design_is_named():
         explorer_grid([irsbook.Antennas(1, 1, 1, 1)], None, [0], [0], designs=["best"])
 
 
-@pytest.fixture
-def explorer(site, page):
+def open_on_a_phone(site, page):
     page.set_viewport_size({"width": 400, "height": 800})
     page.goto((site / "book/explorer.html").as_uri())
     return page
+
+
+@pytest.fixture(scope="module")
+def explorer(site, browser):
+    """One tab for all tests that set the controls they read, since the page is slow to load."""
+    with browser.new_context() as context:
+        yield open_on_a_phone(site, context.new_page())
 
 
 def move(frame, label, steps):
@@ -201,13 +207,12 @@ def test_the_crossing_point_is_named_for_the_chosen_rival(page, small_explorer):
         assert page.locator(".paper .crossing").inner_text() == named
 
 
-def test_the_page_opens_with_its_sliders(explorer):
+def test_the_page_opens_with_its_sliders_and_charts_that_fit_a_phone_and_the_theme(site, page):
+    explorer = open_on_a_phone(site, page)
     for label in LABELS:
         box = explorer.get_by_role("slider", name=label).first.bounding_box()
         assert 0 < box["y"] < 800 - box["height"]
 
-
-def test_the_charts_fit_a_phone_and_follow_the_theme(explorer):
     boxes = "nodes => nodes.map(node => node.getBoundingClientRect()).map(b => [b.left, b.right])"
     for frame in explorer.locator(".irs-explorer").all():
         box = frame.bounding_box()

@@ -1,6 +1,6 @@
 """What agrees with the preprint stays in agreement, and wrong parameters do not."""
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pytest
@@ -23,6 +23,7 @@ PAPER = {"method": "waterfill", "bound": "ball"}
 NO_IRS, WITH_IRS = "rate_vs_relay_rx_no_irs", "rate_vs_relay_rx_with_irs"
 
 
+@cache
 def compare(name, budget=BUDGET, variance=2, realizations=400, method="waterfill", **more):
     rates = partial(full_duplex_rates, budget=budget, method=method, bound="ball")
     return compare_rates(name, rates, variance=variance, realizations=realizations, **more)

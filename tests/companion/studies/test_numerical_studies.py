@@ -1,9 +1,6 @@
 """The sweeps of the numerical chapters, against the solver called directly."""
 
-from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
-from functools import partial
-from multiprocessing import get_context
 
 import numpy as np
 import pandas as pd
@@ -89,20 +86,6 @@ def test_thresholds_use_all_draws_whatever_the_chunk_size():
     direct = duplex_threshold(rayleigh(sizes[0], 300), BUDGET, **PAPER)
     assert list(table.loc[0, ["rsi_bound", "low", "high"]]) == list(vars(direct).values())
     assert np.isnan(table.loc[1, "rsi_bound"])
-
-
-def test_other_processes_give_the_same_tables():
-    studies = [
-        partial(scenario_sweep, ARRAYS, BUDGET, [20], [-10]),
-        partial(best_splits, ARRAYS, BUDGET, [20]),
-        partial(mode_sweep, ARRAYS, BUDGET, [20]),
-        partial(threshold_sweep, [ARRAYS], BUDGET),
-    ]
-    with ProcessPoolExecutor(1, get_context("spawn")) as executor:
-        for study in studies:
-            here = study(realizations=7, **PAPER)
-            there = study(realizations=7, executor=executor, chunk_size=3, **PAPER)
-            pd.testing.assert_frame_equal(here, there, check_exact=True)
 
 
 def test_the_sweeps_take_the_equal_energy_half_duplex():

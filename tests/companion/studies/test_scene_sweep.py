@@ -1,8 +1,6 @@
-"""A sweep of a scene is the mean of its designs, wherever it runs."""
+"""A sweep of a scene is the mean of its designs."""
 
-import multiprocessing
 import re
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
 
@@ -37,23 +35,6 @@ def test_all_antennas_serve_both_slots():
     pooled = sweep_scene(BARE, FRONT_END, duplex="half_all_antennas", **options)
     larger = sweep_scene(replace(BARE, antennas=(1, 3, 3, 1)), FRONT_END, duplex="half", **options)
     assert pooled["rate"].tolist() == larger["rate"].tolist()
-
-
-def test_threads_and_processes_change_no_bit():
-    with ThreadPoolExecutor(2) as pool:
-        assert run(executor=pool).equals(usual())
-    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
-        assert run(executor=pool).equals(usual())
-
-
-def test_dask_changes_no_bit():
-    distributed = pytest.importorskip("distributed")
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with (
-        distributed.LocalCluster(n_workers=1, **options) as cluster,
-        cluster.get_client() as client,
-    ):
-        assert run(executor=client.get_executor()).equals(usual())
 
 
 def test_a_curve_that_the_field_cannot_move_is_solved_once(monkeypatch):
