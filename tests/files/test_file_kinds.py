@@ -71,7 +71,7 @@ def test_running_out_of_memory_is_not_damage(monkeypatch):
         raise MemoryError
 
     np.save("c.npy", draw(3, 3))
-    monkeypatch.setattr(np.lib.format, "read_array", exhaust)
+    monkeypatch.setattr(np, "load", exhaust)
     with pytest.raises(ValueError, match="c.npy: the machine ran out of memory"):
         read("c.npy")
 
