@@ -12,13 +12,12 @@ from numpy.typing import NDArray
 from irsbook._runtime.arrays import Reals
 from irsbook.design import Certificate
 from irsbook.files import Reading
-from irsbook.files.saving import FORMAT_VERSION, PROOF, budget_record
+from irsbook.files.saving import FORMAT_VERSION, PROOF, RATES, SETTING, budget_record
 from irsbook.model import LinkBudget
 from irsbook.radio import FrontEnd
 
-RATES = ("rate", "source_relay_rate", "relay_destination_rate")
 SCORES = (*RATES, "nominal_rate", "attacked_rate")
-SLOTS = [f"{hop}_irs_{name}" for hop in ("source", "destination") for name in ("setting", "states")]
+SLOTS = [f"{hop}_{name}" for hop in ("source", "destination") for name in SETTING]
 # Rates that agree to this share are a tie, which rounding must not decide.
 TIE = 1e-9
 

@@ -9,11 +9,12 @@ import numpy as np
 
 from irsbook._runtime.progress import show_progress
 from irsbook.cli.inputs import describes_radio
-from irsbook.cli.record import RATES, SLOTS, TIE, better_mode, entries, half_duplex_baselines
+from irsbook.cli.record import SLOTS, TIE, better_mode, entries, half_duplex_baselines
 from irsbook.design import POWERS, FullDuplexDesign, HalfDuplexDesign, full_duplex, half_duplex
 from irsbook.design.full import make_design
 from irsbook.design.problem import pose
 from irsbook.files import Reading
+from irsbook.files.saving import RATES, SETTING
 from irsbook.model import Channels, ErrorBounds, LinkBudget
 from irsbook.surface.hardware import Hardware
 
@@ -54,7 +55,7 @@ def solve(
         results["null_steering"] = entries(nulling, *_FULL_DUPLEX)
         results["gain_over_null_steering"] = float(np.mean(full.rate) - np.mean(nulling.rate))
     if options.json:  # These are large, and the report does not need them.
-        results["full_duplex"] |= entries(full, "irs_setting", "irs_states", "relay_combiner")
+        results["full_duplex"] |= entries(full, *SETTING, "relay_combiner")
         results["half_duplex"] |= entries(half, *SLOTS)
     return full, half, results
 

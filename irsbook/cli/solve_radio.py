@@ -9,9 +9,10 @@ import numpy as np
 from irsbook import radio
 from irsbook._runtime.progress import show_progress
 from irsbook.cli import record
-from irsbook.cli.record import RATES, SCORES, SLOTS, TIE, entries
+from irsbook.cli.record import SCORES, SLOTS, TIE, entries
 from irsbook.design import POWERS, FullDuplexDesign
 from irsbook.files import Reading
+from irsbook.files.saving import RATES, SETTING
 from irsbook.model import Channels
 from irsbook.surface.hardware import Hardware
 
@@ -56,7 +57,7 @@ def solve(
         "ideal_design": entries(score, *SCORES),
     }
     if options.json:
-        results |= entries(full, "irs_setting", "irs_states")
+        results |= entries(full, *SETTING)
         results["half_duplex"] |= entries(half, *SLOTS)
     converged = all(np.all(search.converged) for search in (full, without, *halves.values()))
     return [full, half], results, list(_notes(reading, results, converged, options))
@@ -76,7 +77,10 @@ def _score_ideal(
         band = setting.shape[-2]
         count = min(band, MOST_SETTINGS)
         tried = setting[..., np.arange(count) * band // count, :]
-        rates = [radio.score(*given, tried[..., k, :], wideband=True).rate for k in range(count)]
+        rates = [
+            radio.score(*given, tried[..., index, :], wideband=True, attack_steps=0).rate
+            for index in range(count)
+        ]
         best = np.argmax(rates, axis=0)
         setting = np.take_along_axis(tried, best[..., None, None], axis=-2)[..., 0, :]
     return radio.score(*given, setting, wideband=wideband)

@@ -19,40 +19,26 @@ from irsbook.files.writing import FORMAT_VERSION, Batched, check_writable, write
 from irsbook.model import Channels, LinkBudget
 from irsbook.model.antennas import LINKS
 
+# The attributes that a file takes from a proof and from the designs.
 PROOF = ("upper_bound", "lower_bound", "proved", "optimal", "boxes")
-
-# What a file takes from a design, with the number of axes that one realization has.
-_RATES = {"rate": 0, "source_relay_rate": 0, "relay_destination_rate": 0}
-_COVARIANCES = {"source_covariance": 2, "relay_covariance": 2}
-_PRECODERS = {"source_precoder": 2, "relay_precoder": 2}
-_IDEAL = _RATES | _COVARIANCES | _PRECODERS | {"source_powers": 1, "relay_powers": 1}
-_RECEIVERS = {
-    "relay_combiner": 2,
-    "relay_weights": 2,
-    "destination_combiner": 2,
-    "destination_weights": 2,
-}
-_RADIO = _RATES | _COVARIANCES | _PRECODERS | _RECEIVERS | {"converged": 0}
-_SETTING = {"irs_setting": 1, "irs_states": 1}
-_WORST_CASE = {"residual_bound": 0, "worst_rsi": 2, "gap": 0, "converged": 0}
-_CANCELLING = {"radius": 0, "cancelling_matrix": 2, "relay_combiner": 2}
-_SLOTS = {
-    "time_share": 0,
-    "source_irs_setting": 1,
-    "destination_irs_setting": 1,
-    "source_irs_states": 1,
-    "destination_irs_states": 1,
-}
-# Kind of design -> how its names start, its choices for the whole batch, and its arrays.
-_KINDS: dict[type, tuple[str, tuple[str, ...], dict[str, int]]] = {
+RATES = ("rate", "source_relay_rate", "relay_destination_rate")
+SETTING = ("irs_setting", "irs_states")
+_TRANSMITTERS = ("source_covariance", "relay_covariance", "source_precoder", "relay_precoder")
+_RECEIVERS = ("relay_combiner", "relay_weights", "destination_combiner", "destination_weights")
+_IDEAL = (*RATES, *_TRANSMITTERS, "source_powers", "relay_powers")
+_RADIO = (*RATES, *_TRANSMITTERS, *_RECEIVERS, "converged")
+_WORST_CASE = ("residual_bound", "worst_rsi", "gap", "converged")
+_CANCELLING = ("radius", "cancelling_matrix", "relay_combiner")
+_SLOTS = ("time_share", *(f"{hop}_{name}" for name in SETTING for hop in ("source", "destination")))
+# Kind of design -> how its names start, and its attributes.
+_KINDS: dict[type, tuple[str, tuple[str, ...]]] = {
     FullDuplexDesign: (
         "full_duplex",
-        ("irs", "method", "bound", "hardware"),
-        _IDEAL | _SETTING | _WORST_CASE | _CANCELLING,
+        ("irs", "method", "bound", "hardware", *_IDEAL, *SETTING, *_WORST_CASE, *_CANCELLING),
     ),
-    HalfDuplexDesign: ("half_duplex", ("irs", "hardware", "power"), _IDEAL | _SLOTS),
-    radio.FullDuplexDesign: ("radio", ("hardware",), _RADIO | _SETTING),
-    radio.HalfDuplexDesign: ("radio_half_duplex", ("hardware", "power"), _RADIO | _SLOTS),
+    HalfDuplexDesign: ("half_duplex", ("irs", "hardware", "power", *_IDEAL, *_SLOTS)),
+    radio.FullDuplexDesign: ("radio", ("hardware", *_RADIO, *SETTING)),
+    radio.HalfDuplexDesign: ("radio_half_duplex", ("hardware", "power", *_RADIO, *_SLOTS)),
 }
 
 
@@ -195,9 +181,13 @@ def _design_variables(design: Design | radio.Design) -> dict[str, Any]:
     kind = next((kind for kind in _KINDS if isinstance(design, kind)), None)
     if kind is None:
         raise TypeError(f"expected a result of full_duplex or half_duplex, not {design!r:.40}")
-    prefix, choices, arrays = _KINDS[kind]
-    variables = {f"{prefix}_{name}": getattr(design, name) for name in choices}
-    for name, axes in arrays.items():
-        if (value := getattr(design, name)) is not None:
+    prefix, names = _KINDS[kind]
+    variables: dict[str, Any] = {}
+    for name in names:
+        if isinstance(value := getattr(design, name), str):  # one choice for the whole batch
+            variables[f"{prefix}_{name}"] = value
+        elif value is not None:
+            # A rate has no axis for a band, but the band of a matrix counts as its batch.
+            axes = min(np.ndim(value) - np.ndim(design.rate), 2)
             variables[f"{prefix}_{name}"] = Batched(np.asarray(value), axes)
     return variables
