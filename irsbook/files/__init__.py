@@ -1,4 +1,8 @@
-"""Reading and writing channels and designs."""
+"""Reading and writing channels and designs.
+
+To read it in order: ``formats`` lists a file's ``variables``, ``names`` finds the one of each link,
+``matrices`` reads it by its ``axes``, and ``loading`` joins the links into channels.
+"""
 
 from irsbook.files.loading import Reading, load_channels, read_channels
 from irsbook.files.paths import frequency_response

@@ -8,15 +8,8 @@ from itertools import groupby
 import numpy as np
 from numpy.typing import NDArray
 
-from irsbook.files.csv_labels import (
-    INDICES,
-    Table,
-    are_numbering,
-    counts,
-    drop_row_labels,
-    in_order,
-    stem,
-)
+from irsbook.files.csv_labels import INDICES, Table, counts, drop_row_labels, in_order, stem
+from irsbook.files.csv_numbers import is_complex, is_number
 from irsbook.files.parts import PARTS, POLAR, join, split_name
 from irsbook.files.variables import words
 
@@ -32,7 +25,7 @@ def drop_numbering(table: Table) -> None:
     if _numbers_the_rows(table):
         drop_row_labels(table, "")
     (line, first), others = table.rows[0], [cell for row in table.rows[1:] for cell in row.cells]
-    if not table.names and are_numbering(first, others, f"line {line}", table.notes):
+    if not table.names and _are_numbering(first, others, f"line {line}", table.notes):
         table.rows = table.rows[1:]
         table.left_out.append(f"line {line} (column numbers)")
 
@@ -52,7 +45,28 @@ def _numbers_the_rows(table: Table) -> bool:
     marked = bool(names) and stems[0] not in stems[1:]
     if marked and len(set(stems[1:])) == 1 and len(names) > 2 and counts(first):
         return True
-    return are_numbering(first, others, "the first column", table.notes, named=marked)
+    return _are_numbering(first, others, "the first column", table.notes, named=marked)
+
+
+def _are_numbering(
+    cells: list[str], others: list[str], where: str, notes: list[str], *, named: bool = False
+) -> bool:
+    """Whether counting cells number the others. Raise if they may as well be entries."""
+    if not others or not counts(cells) or not all(map(is_number, others)):
+        return False
+    if cells in (["1"], ["1", "2"]) and not named:  # too short a run to mean anything
+        return False
+    from_python = all(cell.endswith("j") for cell in others)
+    if all(map(is_complex, others)) and (named or from_python or len(cells) > 2):
+        notes.append(f"{where} counts up from {cells[0]} and was read as labels")
+        return True
+    if any(cell.lstrip("+-").isdecimal() for cell in others):
+        notes.append(f"{where} counts up from {cells[0]} but was read as entries, not as labels")
+        return False
+    raise ValueError(
+        f"{where} counts up from {cells[0]} and may be labels or entries; delete it if it is"
+        f" labels, or else write its first entry as {cells[0]}e0"
+    )
 
 
 def gains(table: Table, values: NDArray) -> tuple[NDArray, tuple[str, ...]]:

@@ -8,7 +8,7 @@ from string import ascii_lowercase, digits
 import numpy as np
 from numpy.typing import NDArray
 
-from irsbook.files.csv_numbers import is_complex, is_label, is_number, value
+from irsbook.files.csv_numbers import is_label, is_number, value
 from irsbook.files.csv_rows import Row
 from irsbook.files.parts import PARTS, POLAR
 from irsbook.files.variables import words
@@ -235,24 +235,3 @@ def in_order(names: list[str]) -> bool:
 def counts(cells: list[str]) -> bool:
     """Whether cells read 0, 1, 2, ... or 1, 2, 3, ..."""
     return bool(cells) and any(cells == [str(i + k) for i in range(len(cells))] for k in (0, 1))
-
-
-def are_numbering(
-    cells: list[str], others: list[str], where: str, notes: list[str], *, named: bool = False
-) -> bool:
-    """Whether counting cells number the others. Raise if they may as well be entries."""
-    if not others or not counts(cells) or not all(map(is_number, others)):
-        return False
-    if cells in (["1"], ["1", "2"]) and not named:  # too short a run to mean anything
-        return False
-    from_python = all(cell.endswith("j") for cell in others)
-    if all(map(is_complex, others)) and (named or from_python or len(cells) > 2):
-        notes.append(f"{where} counts up from {cells[0]} and was read as labels")
-        return True
-    if any(cell.lstrip("+-").isdecimal() for cell in others):
-        notes.append(f"{where} counts up from {cells[0]} but was read as entries, not as labels")
-        return False
-    raise ValueError(
-        f"{where} counts up from {cells[0]} and may be labels or entries; delete it if it is"
-        f" labels, or else write its first entry as {cells[0]}e0"
-    )

@@ -183,9 +183,13 @@ def test_a_fixed_surface_is_written_as_states_that_keep_the_guarantee(solve, har
         assert min(first_hop(saved, k, known + rsi) for rsi in residuals(saved, k)) >= rate - 1e-7
 
 
+@pytest.fixture(scope="module")
+def alone():
+    return irsbook.full_duplex(irsbook.Channels(**LINKS), irsbook.LinkBudget(5, 5, 0.1), "off")
+
+
 @pytest.mark.parametrize("role", ROLES)
-def test_every_role_is_compared_with_null_steering(solve, role):
-    alone = irsbook.full_duplex(irsbook.Channels(**LINKS), irsbook.LinkBudget(5, 5, 0.1), "off")
+def test_every_role_is_compared_with_null_steering(solve, alone, role):
     result = solve(f"{LEAKY} --irs {role} --json")
     assert_allclose(result["null_steering"]["rate"], alone.rate)
     gain = np.mean(result["full_duplex"]["rate"] - alone.rate)
@@ -217,13 +221,13 @@ def test_repeated_measurements_give_the_leak_and_its_bound(solve, confidence):
         confidence
     )
     result = solve(f"{arguments} --json --out d.npz")
-    leak, bound = estimate_leak(repeats, 0.9, confidence=confidence)
+    leak, rsi_bound = estimate_leak(repeats, 0.9, confidence=confidence)
     channels = irsbook.Channels(**WITHOUT_LEAK, self_interference=leak)
     design, saved = (
-        irsbook.full_duplex(channels, irsbook.LinkBudget(5, 5, bound)),
+        irsbook.full_duplex(channels, irsbook.LinkBudget(5, 5, rsi_bound)),
         dict(np.load("d.npz")),
     )
-    assert result["budget"]["rsi_bound"] == saved["rsi_bound"] == bound
+    assert result["budget"]["rsi_bound"] == saved["rsi_bound"] == rsi_bound
     assert_array_equal([whole(result["leak_estimate"]), saved["leak_estimate"]], [leak] * 2)
     assert_allclose(result["full_duplex"]["rate"], design.rate)
     assert "from 30 measurements, for a coverage of 0.9" in solve(f"{arguments} --out d.npz")
@@ -309,16 +313,21 @@ def test_a_solvers_warning_becomes_a_note(solve, monkeypatch):
 
 
 def test_a_terminal_sees_progress_apart_from_the_result(monkeypatch, capsys):
+    shown = []
+
     def slow(*arguments, **choices):
-        time.sleep(0.2)
+        deadline = time.monotonic() + 10
+        while "Full duplex [" not in "".join(shown) and time.monotonic() < deadline:
+            time.sleep(0.005)
+            shown.append(capsys.readouterr().err)
         return make_design(*arguments, **choices)
 
     monkeypatch.setattr("irsbook._runtime.progress._REFRESH_SECONDS", 0.01)
     monkeypatch.setattr(solve_ideal, "make_design", slow)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert main(["solve", *PLAIN.split(), "--json"]) == 0
-    out, err = capsys.readouterr()
-    assert "Full duplex [" in err and json.loads(out)["realizations"] == 4
+    assert "Full duplex [" in "".join(shown)
+    assert json.loads(capsys.readouterr().out)["realizations"] == 4
 
 
 def test_the_manual_names_every_option_and_every_result(solve):
