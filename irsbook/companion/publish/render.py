@@ -16,10 +16,14 @@ from nbformat import NotebookNode
 
 from irsbook.companion.chapter.contents import listed_pages, read_yaml
 
-# Collecting garbage less often saves a fifth of the time.
-_JUPYTER_BOOK = (
-    "import gc; gc.set_threshold(100_000); from jupyter_book.cli.main import main; main()"
-)
+_JUPYTER_BOOK = """
+import gc, sys
+gc.set_threshold(100_000)  # Collecting garbage less often saves a fifth of the time.
+# JupyterLab installs this optional part of jsonschema. It takes a second to load, and is not used.
+sys.modules["rfc3987_syntax"] = None
+from jupyter_book.cli.main import main
+main()
+"""
 
 
 def render(
