@@ -19,7 +19,7 @@ def pytest_collection_modifyitems(items):
 
 
 def group_of(item):
-    if {"site", "full_site"} & {*getattr(item, "fixturenames", ())}:  # It is built once.
+    if {"site", "full_site", "browser"} & {*getattr(item, "fixturenames", ())}:
         return "site"
     if item.path.stem == "test_every_chapter_parameters" and hasattr(item, "callspec"):
         return f"parameters_of_{item.callspec.params['chapter']}"

@@ -49,12 +49,18 @@ def browser(chromium):
         browser.close()
 
 
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One tab for a module's tests, since a new one costs as much as loading a page."""
+    return browser.new_context(offline=True).new_page()
+
+
 @pytest.fixture
-def page(browser):
-    """A fresh tab."""
-    context = browser.new_context()
-    yield context.new_page()
-    context.close()
+def page(tab):
+    """The tab, emptied and of its usual size."""
+    tab.goto("about:blank")
+    tab.set_viewport_size({"width": 1280, "height": 720})
+    return tab
 
 
 def recent_site(book):

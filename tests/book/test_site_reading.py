@@ -43,20 +43,6 @@ PASSAGES = """<!doctype html><meta charset="utf-8"><script src="{script}"></scri
 <p>The KKT conditions hold.</p></details></details><p>The end.</p></article>"""
 
 
-@pytest.fixture(scope="module")
-def tab(browser):
-    """One tab for all tests, since a new one costs as much as loading a page."""
-    return browser.new_context(offline=True).new_page()
-
-
-@pytest.fixture
-def page(tab):
-    """The tab, emptied."""
-    tab.goto("about:blank")
-    tab.set_viewport_size(DESKTOP)
-    return tab
-
-
 def settle(page):
     page.evaluate("Promise.all([window.MathJax?.startup?.promise, document.fonts.ready])")
 
@@ -153,8 +139,8 @@ def test_the_first_search_result_opens_at_the_marked_term(page, site, query):
 
 
 @pytest.fixture
-def passages(site, tmp_path):
-    script = (site / "_static/landing.js").as_uri()
+def passages(tmp_path):
+    script = (BOOK.root / "book/_static/landing.js").as_uri()
     (tmp_path / "page.html").write_text(PASSAGES.format(script=script), encoding="utf-8")
     return (tmp_path / "page.html").as_uri()
 

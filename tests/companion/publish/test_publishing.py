@@ -9,6 +9,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import redirect_stdout
 from pathlib import Path
 
@@ -16,7 +17,10 @@ import nbformat
 import pytest
 import yaml
 from bs4 import BeautifulSoup
+from click.testing import CliRunner
+from jupyter_core.utils import ensure_event_loop
 from nbformat.v4 import new_markdown_cell
+from papermill import cli as papermill_cli
 from sample_book import PARAMETERS, code, contents, write_bare_chapter, write_sample_book
 
 from irsbook.cli import main, make_parser
@@ -29,9 +33,12 @@ def article(path):
     return BeautifulSoup(path.read_text(encoding="utf-8"), "html.parser").article
 
 
-def module(*arguments):
-    command = [sys.executable, "-m", *arguments]
-    return subprocess.run(command, capture_output=True, text=True, check=False)
+def papermill(*arguments):
+    """Run papermill's command, in a thread since Jupyter leaves an event loop in its own."""
+    with ThreadPoolExecutor(1) as thread:
+        done = thread.submit(CliRunner().invoke, papermill_cli.papermill, arguments)
+        thread.submit(lambda: ensure_event_loop().close())
+    return done.result()
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +63,13 @@ def book(built, tmp_path, monkeypatch):
     """A copy of the built book, as the current folder."""
     root = shutil.copytree(built, tmp_path / "copy [1]")
     monkeypatch.chdir(root)
+    return root
+
+
+@pytest.fixture
+def unbuilt(tmp_path, monkeypatch):
+    """The book's sources alone, as the current folder."""
+    monkeypatch.chdir(root := write_sample_book(tmp_path / "sources [1]"))
     return root
 
 
@@ -210,30 +224,32 @@ def test_a_disk_that_fills_up_during_rendering_is_named(book, monkeypatch, capsy
         ("build ..", "irsbook init"),
     ],
 )
-def test_a_bad_request_stops_before_anything_runs(book, capsys, command, message):
+def test_a_bad_request_stops_before_anything_runs(built, monkeypatch, capsys, command, message):
+    monkeypatch.chdir(built)
     assert main(command.split()) == 1
     printed = capsys.readouterr()
     assert message in printed.err and not printed.out
 
 
-def test_nbval_fails_a_refreshed_chapter_only_where_a_number_changed(book):
+def test_nbval_fails_a_refreshed_chapter_only_where_a_number_changed(unbuilt):
     assert main(["refresh"]) == 0
-    path = book / "book/sample.ipynb"
+    path = unbuilt / "book/sample.ipynb"
     stored = path.read_text(encoding="utf-8")
     assert "image/png" not in stored and "At most 0.333." in stored
     path.write_text(stored.replace("At most 0.333.", "At most 0.336."), encoding="utf-8")
-    done = module("pytest", "--nbval", "--nbval-current-env", "book/sample.ipynb")
+    command = [sys.executable, "-m", "pytest", "--nbval", "--nbval-current-env", "book"]
+    done = subprocess.run(command, capture_output=True, text=True, check=False)
     assert "1 failed, 5 passed" in done.stdout and "0.336" in done.stdout
 
 
-def test_plain_papermill_reads_values_alike_and_stops_at_a_misspelt_name(book):
-    papermill = ("papermill", "book/sample.ipynb", "out.ipynb", "-p", "method", "WATERFILL", "-p")
-    assert module(*papermill, "rsi_bounds", "[1e1, 20]").returncode == 0
-    assert "5.0 (10.0, 20.0) waterfill" in (book / "out.ipynb").read_text(encoding="utf-8")
-    assert "Did you mean 'rsi_bounds'" in module(*papermill, "rsi_bound", "1").stderr
+def test_plain_papermill_reads_values_alike_and_stops_at_a_misspelt_name(unbuilt):
+    command = ("book/sample.ipynb", "out.ipynb", "-p", "method", "WATERFILL", "-p")
+    assert papermill(*command, "rsi_bounds", "[1e1, 20]").exit_code == 0
+    assert "5.0 (10.0, 20.0) waterfill" in (unbuilt / "out.ipynb").read_text(encoding="utf-8")
+    assert "Did you mean 'rsi_bounds'" in str(papermill(*command, "rsi_bound", "1").exception)
 
 
-def test_list_shows_defaults_and_meanings(book, capsys):
+def test_list_shows_defaults_and_meanings(unbuilt, capsys):
     assert main(["list"]) == 0
     assert "rsi_bounds = [15, 75] bounds to compare" in " ".join(capsys.readouterr().out.split())
 
