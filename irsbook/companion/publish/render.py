@@ -70,7 +70,8 @@ def _configure(source: Path, sphinx: Mapping[str, object]) -> None:
         # Jupyter Book's own search for unlisted pages finds none under a path with brackets.
         contents = read_yaml(source / "_toc.yml")
         pages = [*map(glob.escape, listed_pages(contents)), *listed_pages(contents, ("glob",))]
-        settings.setdefault("include_patterns", [*pages, *(f"{page}.*" for page in pages)])
+        suffixes = ("", ".md", ".ipynb", ".rst", *settings.get("nb_custom_formats", ()))
+        settings.setdefault("include_patterns", [page + end for page in pages for end in suffixes])
     (source / "_config.yml").write_text(yaml.safe_dump(config, sort_keys=False), encoding="utf-8")
 
 

@@ -45,7 +45,8 @@ def papermill(*arguments):
 def built(tmp_path_factory):
     """The book, built under an awkward path by a user with settings of their own."""
     root = write_sample_book(tmp_path_factory.mktemp("home") / "a {book} [2022] $HOME é")
-    (root / "book/draft [old].md").write_text("# Not in the table of contents")
+    for name in ("draft [old].md", "intro.old.md"):
+        (root / "book" / name).write_text("# Not in the table of contents")
     (root / "startup.py").write_text("print = None")
     (root / "matplotlibrc").write_text("text.usetex: True\nlines.linewidth: 9\n")
     with pytest.MonkeyPatch.context() as patch:
