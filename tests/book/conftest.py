@@ -8,9 +8,10 @@ import nbformat
 import pytest
 
 from irsbook.companion.chapter.parameters import parse_cell
+from irsbook.companion.chapter.targets import tags
 from irsbook.companion.publish.build import build
 from irsbook.companion.publish.execute import LONGEST
-from irsbook.companion.publish.sources import Book, tags
+from irsbook.companion.publish.sources import Book
 
 BROWSERS = ("chromium", "chromium-browser", "google-chrome")
 

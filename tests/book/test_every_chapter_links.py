@@ -6,9 +6,9 @@ from collections import Counter
 import pytest
 
 from irsbook.companion.chapter.references import linked_labels
-from irsbook.companion.chapter.targets import find_targets, labels_of
+from irsbook.companion.chapter.targets import find_targets, labels_of, tags
 from irsbook.companion.publish.annotations import annotated, prose_of
-from irsbook.companion.publish.sources import Book, tags
+from irsbook.companion.publish.sources import Book
 
 BOOK = Book.bundled()
 TARGETS = find_targets(BOOK.root)

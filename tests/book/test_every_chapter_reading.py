@@ -6,9 +6,9 @@ import symtable
 
 import pytest
 
-from irsbook.companion.chapter.targets import BOXES, find_targets
+from irsbook.companion.chapter.targets import STATEMENTS, find_targets, tags
 from irsbook.companion.publish.annotations import bare, prose_of
-from irsbook.companion.publish.sources import Book, tags
+from irsbook.companion.publish.sources import Book
 
 BOOK = Book.bundled()
 TARGETS = find_targets(BOOK.root)
@@ -31,26 +31,26 @@ def prose(notebook):
 def names(source):
     """The global names that a cell binds, and those that it reads."""
     top = symtable.symtable(source, "cell", "exec")
-    bound = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
+    assigned = {s.get_name() for s in top.get_symbols() if s.is_assigned() or s.is_imported()}
     read, tables = set(), [top]
     while tables:
         table = tables.pop()
         symbols = (s for s in table.get_symbols() if s.is_referenced())
         read |= {s.get_name() for s in symbols if table is top or s.is_global()}
         tables += table.get_children()
-    return bound, read
+    return assigned, read
 
 
 def unseen_names(sources_and_tags):
     """Names that code on show takes from a folded cell. The parameters' fold lists its names."""
     seen, unseen = set(dir(builtins)), set()
     for source, kinds in sources_and_tags:
-        bound, read = names(source)
+        assigned, read = names(source)
         if {"hide-input", "details"} & set(kinds):
-            seen -= bound
+            seen -= assigned
         else:
-            unseen |= read - bound - seen
-            seen |= set() if "solution" in kinds else bound
+            unseen |= read - assigned - seen
+            seen |= set() if "solution" in kinds else assigned
     return unseen
 
 
@@ -66,9 +66,9 @@ def test_a_name_from_a_folded_cell_would_be_found():
     assert unseen_names(cells) == {"hidden", "changed"}
 
 
-def test_boxes_and_folds_have_titles(cells):
+def test_statements_and_folds_have_titles(cells):
     for cell in cells:
-        if {*BOXES, "folded"} & set(tags(cell)):
+        if {*STATEMENTS, "folded"} & set(tags(cell)):
             assert cell.cell_type == "markdown" and re.match(r"\*\*.+\*\*\n\n", cell.source)
         if "details" in tags(cell):
             assert cell.cell_type == "code" and cell.source.startswith("# ")

@@ -9,10 +9,11 @@ import pytest
 
 from irsbook.cli import make_parser
 from irsbook.companion.chapter.parameters import HEADING
+from irsbook.companion.chapter.targets import tags
 from irsbook.companion.publish.annotations import WORKS_CITED
 from irsbook.companion.publish.overrides import resolve
 from irsbook.companion.publish.pages import answer_of
-from irsbook.companion.publish.sources import Book, tags
+from irsbook.companion.publish.sources import Book
 
 BOOK = Book.bundled()
 PAPER_FIGURES = {

@@ -6,9 +6,9 @@ import nbformat
 import pytest
 from site_files import parsed, resolves
 
-from irsbook.companion.chapter.targets import find_targets
+from irsbook.companion.chapter.targets import find_targets, tags
 from irsbook.companion.publish.annotations import bare
-from irsbook.companion.publish.sources import Book, tags
+from irsbook.companion.publish.sources import Book
 
 BOOK = Book.bundled()
 TARGETS = find_targets(BOOK.root)

@@ -6,13 +6,13 @@ that back, so either accepts both forms.
 
 import re
 
-from irsbook.companion.chapter.targets import Targets
+from irsbook.companion.chapter.targets import STATEMENTS, Targets
 
-_NUMBERED_WORDS = "Figure|Theorem|Lemma|Proposition|Definition|Algorithm"
+_NUMBERED_WORDS = "|".join(["Figure", *map(str.title, STATEMENTS)])
 _ADDRESS = re.compile(r"(?<!\\)\]\((?:[\w-]+\.(?:ipynb|md))?#(?P<label>[\w-]+)\)")
 # A link names a cell by its id, and has the label as its title if that is another.
 _CELL_ADDRESS = re.compile(r'\]\([\w-]+\.ipynb#cell-id=(?P<id>[\w-]+)(?: "(?P<label>[\w-]+)")?\)')
-_NUMBERED_LINK = re.compile(
+NUMBERED_LINK = re.compile(
     rf"(?<![\\`])\[(?:\((?:eq-[\w-]+|[\d.]+)\)|(?P<word>{_NUMBERED_WORDS})(?: [\d.]+)?)\]"
     r"\(#(?P<label>(?:eq|fig|thm)-[\w-]+)\)"
 )
@@ -75,7 +75,7 @@ def for_jupyter(markdown: str, targets: Targets, file: str = "") -> str:
         return f"]({target.file}#cell-id={target.cell}{title})"
 
     markdown = _WRITTEN_EQUATION.sub(equation, as_written(markdown, targets))
-    return _ADDRESS.sub(address, _NUMBERED_LINK.sub(numbered, markdown))
+    return _ADDRESS.sub(address, NUMBERED_LINK.sub(numbered, markdown))
 
 
 def as_written(markdown: str, targets: Targets) -> str:
@@ -89,7 +89,7 @@ def as_written(markdown: str, targets: Targets) -> str:
         return f"](#{link['label']})" if link["label"] in targets else link[0]
 
     markdown = _ANCHORED_EQUATION.sub(r"$$\g<formula>\g<end>$$ (\g<label>)", markdown)
-    return _NUMBERED_LINK.sub(bare, _ADDRESS.sub(address, _by_label(markdown)))
+    return NUMBERED_LINK.sub(bare, _ADDRESS.sub(address, _by_label(markdown)))
 
 
 def linked_labels(markdown: str) -> list[str]:

@@ -15,7 +15,7 @@ from typing import Any
 
 from irsbook.companion.chapter.contents import chapter_numbers, nearest_root, read_yaml
 
-BOXES = ("theorem", "lemma", "proposition", "definition", "algorithm")
+STATEMENTS = ("theorem", "lemma", "proposition", "definition", "algorithm")
 # An equation's label follows it as it is written, and stands in an anchor before it in Jupyter.
 _EQUATION = re.compile(r'(?:\$\$ *\(|<a class="target" id=")(eq-[\w-]+)')
 _PAGE_LABEL = re.compile(r"^\(([\w-]+)\)=\n((?:.+\n?)*)", re.MULTILINE)
@@ -75,10 +75,19 @@ def _cells(path: Path, fresh: Mapping[str, Json]) -> list[Json]:
     return []
 
 
+def tags(cell: Json) -> list[str]:
+    """Return a cell's tags."""
+    return list(cell["metadata"].get("tags", []))
+
+
+def role(output: Json) -> str:
+    """Return what `chapter` says that an output is, such as "figure" or "answer"."""
+    return str(output.get("metadata", {}).get("irsbook", {}).get("role", ""))
+
+
 def labels_of(cell: Json) -> list[str]:
     """The labels that a cell's tags give it."""
-    tags = cell["metadata"].get("tags", [])
-    return [tag.removeprefix("label-") for tag in tags if tag.startswith("label-")]
+    return [tag.removeprefix("label-") for tag in tags(cell) if tag.startswith("label-")]
 
 
 def id_of(cell: Json) -> str:
@@ -87,9 +96,9 @@ def id_of(cell: Json) -> str:
     return next(filter(None, labels), "")
 
 
-def box_of(cell: Json) -> tuple[str, str]:
-    """The kind of a cell's box and the label that stands for its number; either may be empty."""
-    kind = next((tag for tag in cell["metadata"].get("tags", []) if tag in BOXES), "")
+def statement_of(cell: Json) -> tuple[str, str]:
+    """The kind of a cell's statement and the label of its number; either may be empty."""
+    kind = next((tag for tag in tags(cell) if tag in STATEMENTS), "")
     return kind, next((label for label in labels_of(cell) if label.startswith("thm-")), "")
 
 
@@ -99,16 +108,15 @@ def figure_label(name: str) -> str:
 
 
 def _numbered(cell: Json) -> Iterator[tuple[str, str]]:
-    """A cell's boxes, equations and figures in their order, as (kind, label)."""
-    kind, label = box_of(cell)
+    """A cell's statements, equations and figures in their order, as (kind, label)."""
+    kind, label = statement_of(cell)
     if kind:
         yield kind, label
     texts = [cell["source"]] if cell["cell_type"] == "markdown" else []
     for output in cell.get("outputs", []):
-        about = output.get("metadata", {}).get("irsbook", {})
-        if about.get("role") == "figure":
-            yield "figure", figure_label(about["name"])
-        elif not about:
+        if role(output) == "figure":
+            yield "figure", figure_label(output["metadata"]["irsbook"]["name"])
+        elif not role(output):
             texts.append(output.get("data", {}).get("text/markdown", ""))
     for text in texts:
         yield from (("equation", label) for label in _EQUATION.findall("".join(text)))

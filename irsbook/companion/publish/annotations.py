@@ -15,13 +15,13 @@ from nbformat import NotebookNode, v4
 from irsbook.companion.chapter.figures import caption_of
 from irsbook.companion.chapter.folding import FOLDED_OUTPUTS
 from irsbook.companion.chapter.references import anchor, as_written, for_jupyter, linked_labels
-from irsbook.companion.chapter.targets import BOXES, Targets, box_of, id_of
-from irsbook.companion.publish.sources import parameters_of, role, tags
+from irsbook.companion.chapter.targets import STATEMENTS, Targets, id_of, role, statement_of, tags
+from irsbook.companion.publish.sources import parameters_of
 
 WORKS_CITED = "works-cited"
 _START = "chapter.start(globals())"
 _ANY_START = re.compile(r'chapter\.start\(\s*globals\(\)(?:,\s*expects=(?:\s*"[\w ]*")+,?)?\s*\)')
-_BOX_NUMBER = re.compile(rf"\A\*\*(?:{'|'.join(BOXES)}) [\d.]+: ", re.IGNORECASE)
+_STATEMENT_NUMBER = re.compile(rf"\A\*\*(?:{'|'.join(STATEMENTS)}) [\d.]+: ", re.IGNORECASE)
 _SOLUTION = "# Solution\n"  # Jupyter shows the first line of a folded cell.
 _LINE_LENGTH = 100  # ruff's, which would otherwise lay the call out anew
 
@@ -33,7 +33,7 @@ def bare(notebook: NotebookNode, targets: Targets) -> NotebookNode:
     for cell in notebook.cells:
         cell.metadata = nbformat.from_dict({"tags": tags(cell)} if tags(cell) else {})
         if cell.cell_type == "markdown":
-            cell.source = _BOX_NUMBER.sub("**", as_written(cell.source, targets))
+            cell.source = _STATEMENT_NUMBER.sub("**", as_written(cell.source, targets))
         elif cell.cell_type == "code":
             cell.source = _ANY_START.sub(_START, cell.source).removeprefix(_SOLUTION)
             cell.outputs = [out for out in cell.outputs if role(out) not in ("caption", "fold")]
@@ -88,7 +88,7 @@ def _prose(cell: NotebookNode) -> list[NotebookNode]:
 
 def _markdown(cell: NotebookNode, file: str, targets: Targets) -> str:
     source = for_jupyter(cell.source, targets, file)
-    kind, label = box_of(cell)
+    kind, label = statement_of(cell)
     if kind and label in targets and source.startswith("**"):
         source = f"**{kind.title()} {targets[label].number}: {source.removeprefix('**')}"
     return source

@@ -3,7 +3,7 @@
 import logging
 import os
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from pathlib import Path
 from tempfile import gettempdir
@@ -54,10 +54,14 @@ def execute(
             for number, chapter in enumerate(order):
                 kernel = Kernel(scratch / str(number), figures, pdf)
                 started[pool.submit(_execute_one, chapter, jobs[chapter], kernel)] = chapter, kernel
-            for number, future in enumerate(_as_finished(started), start=1):
-                chapter, _ = started[future]
-                notebooks[chapter], seconds = future.result()
-                print(f"[{number:2}/{len(jobs)}] {chapter.name:<24}{seconds:6.1f} s", flush=True)
+            waiting = set(started)
+            while waiting:  # It wakes often: on Windows, Ctrl-C cannot break into a wait.
+                finished, waiting = wait(waiting, timeout=0.2, return_when=FIRST_COMPLETED)
+                for future in finished:
+                    chapter, _ = started[future]
+                    notebooks[chapter], seconds = future.result()
+                    count = f"{len(notebooks):2}/{len(jobs)}"
+                    print(f"[{count}] {chapter.name:<24}{seconds:6.1f} s", flush=True)
         finally:
             # The threads take a second to notice that their kernels are dead; we do not wait.
             pool.shutdown(wait=False, cancel_futures=True)
@@ -65,14 +69,6 @@ def execute(
                 while not (future.done() or kernel.kill()):  # it is just starting
                     time.sleep(0.01)
     return {chapter: notebooks[chapter] for chapter in jobs}
-
-
-def _as_finished(futures: Iterable[Future]) -> Iterator[Future]:
-    """``as_completed``, waking often: on Windows, Ctrl-C cannot break into a wait."""
-    waiting = set(futures)
-    while waiting:
-        done, waiting = wait(waiting, timeout=0.2, return_when=FIRST_COMPLETED)
-        yield from done
 
 
 def _execute_one(chapter: Chapter, values: Values, kernel: Kernel) -> tuple[NotebookNode, float]:

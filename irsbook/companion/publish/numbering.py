@@ -1,13 +1,11 @@
-"""Links that read well in Jupyter, turned into the numbers of equations, figures and boxes."""
+"""Links that read well in Jupyter, turned into numbers of equations, figures and statements."""
 
 import re
 from collections.abc import Collection
 
-_LINK = re.compile(
-    r"(?<![\\`])\[(?:\(eq-[\w-]+\)|Figure|Theorem|Lemma|Proposition|Definition|Algorithm)\]"
-    r"\(#(?P<label>(?P<kind>eq|fig|thm)-[\w-]+)\)"
-)
-# MyST finds no box by its label, so a link to one in other words needs the role too.
+from irsbook.companion.chapter.references import NUMBERED_LINK
+
+# MyST finds no statement by its label, so a link to one in other words needs the role too.
 _WORDED = re.compile(r"(?<![\\`])\[(?P<words>[^][`<]+)\]\(#(?P<label>thm-[\w-]+)\)")
 _LABEL = re.compile(r"(?:\$\$ *\(|^:name: |^:label: )((?:eq|fig|thm)-[\w-]+)", re.MULTILINE)
 # Kind of label -> the role that numbers it, and what stands in for one that is out of reach.
@@ -19,7 +17,7 @@ _KINDS = {
 
 
 def numbered_labels(myst: str) -> set[str]:
-    """The labels of the equations, figures and boxes in a page's text."""
+    """The labels of the equations, figures and statements in a page's text."""
     return set(_LABEL.findall(myst))
 
 
@@ -37,13 +35,12 @@ def with_numbers(myst: str, known: Collection[str] | None = None) -> str:
     """
 
     def numbered(link: re.Match[str]) -> str:
-        role, stand_in = _KINDS[link["kind"]]
-        return (
-            f"{{{role}}}`{link['label']}`" if known is None or link["label"] in known else stand_in
-        )
+        label = link["label"]
+        role, stand_in = _KINDS[label.partition("-")[0]]
+        return f"{{{role}}}`{label}`" if known is None or label in known else stand_in
 
     def worded(link: re.Match[str]) -> str:
         reachable = known is None or link["label"] in known
         return f"{{prf:ref}}`{link['words']} <{link['label']}>`" if reachable else link["words"]
 
-    return _WORDED.sub(worded, _LINK.sub(numbered, myst))
+    return _WORDED.sub(worded, NUMBERED_LINK.sub(numbered, myst))

@@ -7,9 +7,8 @@ from textwrap import dedent
 from nbformat import NotebookNode, v4
 
 from irsbook.companion.chapter.parameters import parse_cell
-from irsbook.companion.chapter.targets import box_of, figure_label, labels_of
+from irsbook.companion.chapter.targets import figure_label, labels_of, role, statement_of, tags
 from irsbook.companion.publish.numbering import numbered_labels, with_numbers
-from irsbook.companion.publish.sources import role, tags
 
 # A set-up cell guards its imports, to say how to install what is missing. A page shows the imports.
 _GUARDED = re.compile(r"\Atry:\n(.*?)except ModuleNotFoundError as error:\n(?: .*?\n)+", re.DOTALL)
@@ -42,13 +41,13 @@ def answer_of(notebook: NotebookNode) -> str:
 
 
 def _cell(cell: NotebookNode) -> str:
-    labels, (box, own) = labels_of(cell), box_of(cell)
+    labels, (kind, own) = labels_of(cell), statement_of(cell)
     if cell.cell_type == "code":
         blocks = _code(cell)
-    elif box:
+    elif kind:
         title, body = _titled(cell.source)
         labels = [label for label in labels if label != own]
-        blocks = [_fence(f"{{prf:{box}}} {title}", body, *([f"label: {own}"] if own else []))]
+        blocks = [_fence(f"{{prf:{kind}}} {title}", body, *([f"label: {own}"] if own else []))]
     elif "folded" in tags(cell):
         title, body = _titled(cell.source)
         blocks = [_fence(f"{{dropdown}} {title}", body)]

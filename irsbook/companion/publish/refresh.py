@@ -6,11 +6,11 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
-from irsbook.companion.chapter.targets import find_targets
+from irsbook.companion.chapter.targets import find_targets, tags
 from irsbook.companion.publish.annotations import annotated, bare
 from irsbook.companion.publish.execute import execute, warnings_of
 from irsbook.companion.publish.scratch import staging
-from irsbook.companion.publish.sources import Book, Chapter, tags
+from irsbook.companion.publish.sources import Book, Chapter
 from irsbook.companion.publish.swap import swap_in
 
 _UNCOMPARED = "nbval-ignore-output"

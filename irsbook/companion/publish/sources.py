@@ -10,16 +10,7 @@ from nbformat import NotebookNode
 
 from irsbook.companion.chapter.contents import bundled_root, listed_pages, read_yaml, root_around
 from irsbook.companion.chapter.parameters import Parameter, parse_cell, require_known
-
-
-def tags(cell: NotebookNode) -> list[str]:
-    """Return a cell's tags."""
-    return list(cell.metadata.get("tags", []))
-
-
-def role(output: NotebookNode) -> str:
-    """Return what `chapter` says that an output is, such as "figure" or "answer"."""
-    return str(output.get("metadata", {}).get("irsbook", {}).get("role", ""))
+from irsbook.companion.chapter.targets import tags
 
 
 def parameters_of(notebook: NotebookNode) -> dict[str, Parameter]:

@@ -1,4 +1,4 @@
-"""Cell tags and plain links become boxes, folds and numbers."""
+"""Cell tags and plain links become statements, folds and numbers."""
 
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
@@ -17,7 +17,7 @@ def code(source, *tags, **fields):
     return new_code_cell(source, metadata={"tags": list(tags)}, **fields)
 
 
-def test_a_tag_makes_a_box_that_keeps_all_its_labels():
+def test_a_tag_makes_a_statement_that_keeps_all_its_labels():
     text = text_of(markdown("**Order**\n\nIt holds.", "lemma", "label-old", "label-thm-order"))
     assert text == "(old)=\n\n```{prf:lemma} Order\n:label: thm-order\n\nIt holds.\n```"
 
