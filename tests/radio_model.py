@@ -1,6 +1,7 @@
 """The real radio written out plainly, with none of the package's code, and random radios.
 
 Everything is for one link in its own units. Matrices are ``(subcarriers, rows, columns)``.
+Errors may have one more axis in front, and then a rate is found for each.
 """
 
 import numpy as np
@@ -18,7 +19,7 @@ def h(matrix):
 
 
 def mean_diagonal(matrix):
-    return np.diag(np.diagonal(matrix.mean(axis=0)).real)
+    return matrix.mean(axis=-3, keepdims=True).real * np.eye(matrix.shape[-1])
 
 
 def paths(links, theta):
@@ -32,7 +33,7 @@ def paths(links, theta):
         first + way("irs_relay", "source_irs"),
         links["self_interference"] + way("irs_relay", "relay_irs"),
         second + way("irs_destination", "relay_irs"),
-        np.zeros((*second.shape[:2], first.shape[2])) + way("irs_destination", "source_irs"),
+        np.zeros((*second.shape[:-1], first.shape[-1])) + way("irs_destination", "source_irs"),
     )
 
 
@@ -42,29 +43,30 @@ def hops(links, errors, theta, budget, front_end, q_s, q_r):
     h1, leak, h2, cross = paths({n: m + errors.get(n, 0) for n, m in links.items()}, theta)
     missed = leak - paths(links, theta)[1] if front_end.subtracts_leak else leak
     z_s, z_r = kappa * mean_diagonal(q_s), kappa * mean_diagonal(q_r)
-    at_relay = budget.relay_noise * np.eye(h1.shape[1]) + h1 @ z_s @ h(h1) + leak @ z_r @ h(leak)
+    at_relay = budget.relay_noise * np.eye(h1.shape[-2]) + h1 @ z_s @ h(h1) + leak @ z_r @ h(leak)
     distortion = beta * mean_diagonal(at_relay + h1 @ q_s @ h(h1) + leak @ q_r @ h(leak))
     at_relay = at_relay + distortion + missed @ q_r @ h(missed)
-    at_end = budget.destination_noise * np.eye(h2.shape[1]) + h2 @ z_r @ h(h2)
+    at_end = budget.destination_noise * np.eye(h2.shape[-2]) + h2 @ z_r @ h(h2)
     at_end = at_end + cross @ (q_s + z_s) @ h(cross)
     at_end = at_end + beta * mean_diagonal(at_end + h2 @ q_r @ h(h2))
     return (h1, at_relay), (h2, at_end)
 
 
 def log_det(matrix):
-    return np.linalg.slogdet(matrix)[1].mean() / np.log(2)
+    return np.linalg.slogdet(matrix)[1].mean(axis=-1) / np.log(2)
 
 
 def learned_rate(links, errors, theta, budget, front_end, q_s, q_r):
     """The link's rate if the receivers knew the errors."""
     both = hops(links, errors, theta, budget, front_end, q_s, q_r)
     pairs = zip(both, (q_s, q_r), strict=True)
-    return min(log_det(c + channel @ q @ h(channel)) - log_det(c) for (channel, c), q in pairs)
+    rates = [log_det(c + channel @ q @ h(channel)) - log_det(c) for (channel, c), q in pairs]
+    return np.minimum(*rates)
 
 
 def decoded_rate(weights, mse):
     """What a decoder that weighs errors by W carries, if their covariance is ``mse``."""
-    excess = np.trace(weights @ mse, axis1=1, axis2=2).real.mean() - weights.shape[-1]
+    excess = np.linalg.trace(weights @ mse).real.mean(axis=-1) - weights.shape[-1]
     return log_det(weights) - excess / np.log(2)
 
 

@@ -76,15 +76,6 @@ class Path:
             self.transmitter, self.channel + reflected, self.error_norm + doubt, self.interferes
         )
 
-    def amplified(self, gain: Reals) -> "Path":
-        """This path when its transmitter has ``gain`` times the power, one gain for each link."""
-        factor = np.sqrt(gain)[:, None, None, None]
-        way = self.detour
-        louder = way and Detour(way.outward * factor, way.inward, way.error_norm * factor)
-        return replace(
-            self, channel=self.channel * factor, error_norm=self.error_norm * factor, detour=louder
-        )
-
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -120,8 +111,11 @@ class Network:
 
     def slot(self, hop: int, gain: Reals) -> "Network":
         """One hop with the other transmitter silent, and its own at ``gain`` times the power."""
-        wanted = replace(self.hops[hop][0], transmitter=0)
-        return Network([[wanted.amplified(gain)]], self.front_end)
+        wanted, factor = self.hops[hop][0], np.sqrt(gain)[:, None, None, None]
+        way = wanted.detour
+        louder = way and Detour(way.outward * factor, way.inward, way.error_norm * factor)
+        path = Path(0, wanted.channel * factor, wanted.error_norm * factor, detour=louder)
+        return Network([[path]], self.front_end)
 
 
 def build_network(links: dict[str, Complexes], budget: LinkBudget, front_end: FrontEnd) -> Network:

@@ -45,13 +45,13 @@ class Plan:
         return _gather([self, other], index)
 
 
-def plan_for(network: Network, precoders: list[Complexes], shares: Reals | None = None) -> Plan:
+def plan_for(network: Network, precoders: list[Complexes]) -> Plan:
     """A plan with these precoders, and the receivers that would be best if errors were noise."""
     count, hops = len(network), len(network.hops)
     return Plan(
         precoders,
         receivers=[first_guess(hop, precoders, network.front_end)[0] for hop in network.hops],
-        shares=np.full((count, hops), 1 / hops) if shares is None else shares,
+        shares=np.full((count, hops), 1 / hops),
         rate=np.zeros(count),
         converged=np.zeros(count, bool),
         theta=np.zeros((count, 0), np.complex128),

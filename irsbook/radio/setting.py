@@ -15,15 +15,15 @@ from irsbook.radio.curvature import local_model
 from irsbook.radio.network import Network
 from irsbook.radio.plan import Plan, best_of, plan_for
 from irsbook.radio.starts import equal_powers, first_plan, muffled
-from irsbook.radio.transceivers import Rounds, improve
-from irsbook.surface.fitting import cheapest, fit, scattered_phases
+from irsbook.radio.transceivers import improve, one_round
+from irsbook.surface.fitting import fit, scattered_phases
 from irsbook.surface.hardware import Hardware, read_hardware
 from irsbook.surface.phases import optimise_phases
 from irsbook.surface.quadratics import DenseQuadratic, LeakPower
-from irsbook.surface.states import round_in_turn, tabu_search
+from irsbook.surface.states import search_states
 
-_HELD: Rounds = ((4, 15),)
-_TURNING: Rounds = ((4, 40),)
+# The sharpness and the most steps of a round, with the setting held and with its phases turning.
+_HELD, _TURNING = (4, 15), (4, 40)
 # A link leaves the turns after two in a row that each add less than this share to its best rate.
 _WORTH_A_TURN = 2e-3
 
@@ -36,7 +36,8 @@ def find_setting(network: Network, hardware: Hardware, turns: int) -> Plan:
     for _ in range(turns):
         some = network[rows]
         theta = fit(_cost(some, plan), hardware, plan.theta).theta
-        plan = _follow(some, plan_for(some.at(theta), plan.precoders, plan.shares), theta, hardware)
+        moved = replace(plan_for(some.at(theta), plan.precoders), shares=plan.shares, theta=theta)
+        plan = _follow(some, moved, hardware)
         gained = plan.rate - best.rate[rows] > _WORTH_A_TURN * np.abs(plan.rate)
         idle[rows] = np.where(gained, 0, idle[rows] + 1)
         best = best.updated(rows, best_of([best[rows], plan], len(rows)))
@@ -52,26 +53,20 @@ def _starts(network: Network, hardware: Hardware) -> list[Plan]:
     scattered = scattered_phases(len(network), network.elements)
     # The transceivers of a relay with no leak want all of it gone, in the whole band.
     quiet = muffled(network.at(scattered), 0.1)
-    unleaked = improve(quiet, plan_for(quiet, equal_powers(quiet)), _HELD)
+    unleaked = one_round(quiet, plan_for(quiet, equal_powers(quiet)), *_HELD)
     cost = _cost(network, replace(unleaked, theta=scattered))
     if hardware.states is None:
         settings = [fit(cost, hardware).theta]
     else:
         phase = read_hardware("phase")
         turned = _start(network, fit(cost, phase).theta, phase)
-        settings = [_rounded(network, turned, hardware.states)]
+        # Rounding to states is partly luck, so the best of a few tries is kept.
+        tries = [turned.theta, *(scattered_phases(*cost.shape, seed) for seed in range(3))]
+        settings = [search_states(_cost(network, turned), hardware.states, tries)]
     settings += _mid_band(network, hardware)
     if hardware.absorbs:
         settings.append(np.zeros_like(scattered))
     return [_start(network, theta, hardware) for theta in settings]
-
-
-def _rounded(network: Network, plan: Plan, states: Complexes) -> Complexes:
-    """States in place of a plan's phases. Rounding is partly luck, so the best of a few is kept."""
-    cost = _cost(network, plan)
-    scattered = [scattered_phases(*cost.shape, seed) for seed in range(3)]
-    tries = [round_in_turn(cost, states, phases) for phases in (plan.theta, *scattered)]
-    return cheapest(cost, [tabu_search(cost, states, theta) for theta in tries])
 
 
 def _mid_band(network: Network, hardware: Hardware) -> list[Complexes]:
@@ -98,14 +93,14 @@ def _mid_band(network: Network, hardware: Hardware) -> list[Complexes]:
 def _start(network: Network, theta: Complexes, hardware: Hardware) -> Plan:
     plan = replace(first_plan(network.at(theta)), theta=theta)
     # A short search leaves the hops out of balance, which can cost more than it has gained.
-    return best_of([plan, _follow(network, plan, theta, hardware)], len(network))
+    return best_of([plan, _follow(network, plan, hardware)], len(network))
 
 
-def _follow(network: Network, plan: Plan, theta: Complexes, hardware: Hardware) -> Plan:
-    """Let the transceivers adapt to a setting, and its phases to them if they are free."""
+def _follow(network: Network, plan: Plan, hardware: Hardware) -> Plan:
+    """Let the transceivers adapt to the plan's setting, and its phases to them if they are free."""
     if hardware.states is None:
-        return improve(network, replace(plan, theta=theta), _TURNING)
-    return improve(network.at(theta), replace(plan, theta=theta), _HELD)
+        return improve(network, plan, [_TURNING])
+    return improve(network.at(plan.theta), plan, [_HELD])
 
 
 def _cost(network: Network, plan: Plan) -> DenseQuadratic:

@@ -53,7 +53,7 @@ def cancellation_radius(irs_relay: ArrayLike, relay_irs: ArrayLike, bound: str =
     """
     ball = checks.choice("bound", bound, BOUNDS) == "ball"
     radius = radii.ball_radius if ball else radii.box_radius
-    return _each(radius, *chained_links(irs_relay, relay_irs))
+    return _each(lambda a, _: radius(a), *chained_links(irs_relay, relay_irs))
 
 
 def radius_upper_limit(irs_relay: ArrayLike, relay_irs: ArrayLike) -> Reals:
@@ -67,7 +67,7 @@ def radius_upper_limit(irs_relay: ArrayLike, relay_irs: ArrayLike) -> Reals:
     >>> float(radius_upper_limit(np.ones((1, 4)), np.ones((4, 1))))
     4.0
     """
-    return _each(lambda a: radii.upper_limit(a)[0], *chained_links(irs_relay, relay_irs))
+    return _each(lambda a, _: radii.upper_limit(a)[0], *chained_links(irs_relay, relay_irs))
 
 
 def cancelling_matrix(irs_relay: ArrayLike, relay_irs: ArrayLike, bound: str = "box") -> Complexes:
@@ -92,13 +92,13 @@ def radius_and_matrix(
     check_memory(16 * outward.size * inward.shape[-1], "the cancelling matrices")
     batch = outward.shape[:-2]
     shape = (inward.shape[-2], outward.shape[-2] * inward.shape[-1])
-    radius, inverse = np.zeros(prod(batch)), np.zeros((prod(batch), *shape), np.complex128)
+    inverse = np.zeros((prod(batch), *shape), np.complex128)
 
-    def work(part: slice, cascade: Complexes) -> None:
-        radius[part], inverse[part] = radii.right_inverse(cascade, reweight)
+    def search(cascade: Complexes, part: slice) -> Reals:
+        radius, inverse[part] = radii.right_inverse(cascade, reweight)
+        return radius
 
-    _on_cascades(work, outward, inward)
-    return radius.reshape(batch)[()], inverse.reshape(batch + shape)
+    return _each(search, outward, inward), inverse.reshape(batch + shape)
 
 
 def cancelling_setting(
@@ -152,26 +152,22 @@ def _product(outward: Complexes, inward: Complexes) -> Complexes:
     return product.reshape(*product.shape[:-3], rows, outward.shape[-1])
 
 
-def _each(function: Callable[[Complexes], Reals], outward: Complexes, inward: Complexes) -> Reals:
-    """A number for each cascade matrix; zero if they are too narrow."""
-    results = np.zeros(prod(outward.shape[:-2]))
+def _each(
+    function: Callable[[Complexes, slice], Reals], outward: Complexes, inward: Complexes
+) -> Reals:
+    """A number for each cascade matrix; zero if they are too narrow to cancel.
 
-    def work(part: slice, cascade: Complexes) -> None:
-        results[part] = function(cascade)
-
-    _on_cascades(work, outward, inward)
-    return results.reshape(outward.shape[:-2])[()]
-
-
-def _on_cascades(
-    work: Callable[[slice, Complexes], None], outward: Complexes, inward: Complexes
-) -> None:
-    """Hand the cascade matrices to ``work`` in chunks, unless they are too narrow to cancel."""
-    outward, inward = flatten_batch(outward), flatten_batch(inward)
+    ``function`` gets a chunk of the matrices, and its place in the flattened batch.
+    """
+    batch, outward, inward = outward.shape[:-2], flatten_batch(outward), flatten_batch(inward)
     rows, elements = outward.shape[1] * inward.shape[2], inward.shape[1]
+    results = np.zeros(len(outward))
+
+    def work(part: slice) -> None:
+        results[part] = function(_product(outward[part], inward[part]), part)
+
     if elements >= rows:
         size = 16 * rows * elements * _COPIES
         check_memory(size, f"cancelling {rows} antenna pairs with {elements} elements")
-        in_chunks(
-            lambda part: work(part, _product(outward[part], inward[part])), len(outward), size, 16
-        )
+        in_chunks(work, len(results), size, grain=16)
+    return results.reshape(batch)[()]

@@ -13,8 +13,8 @@ from irsbook._runtime.rounding import snapped
 from irsbook.surface.cancellation import chained_links
 from irsbook.surface.continuous import Result, interior_point, levenberg_marquardt
 from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
-from irsbook.surface.quadratics import LeakPower, Quadratic
-from irsbook.surface.states import round_in_turn, tabu_search
+from irsbook.surface.quadratics import LeakPower, Quadratic, cheapest
+from irsbook.surface.states import search_states
 
 
 def fit_setting(
@@ -122,19 +122,10 @@ def _fit_phases(problem: Quadratic, start: Complexes | None) -> Result:
 
 def _fit_states(problem: Quadratic, states: Complexes, start: Complexes | None) -> Complexes:
     if start is None:
-        starts = [round_in_turn(problem, states, scattered_phases(*problem.shape))]
-    else:
-        phases = np.exp(1j * np.angle(start - states.mean()))
-        starts = [start, round_in_turn(problem, states, phases)]
-    return cheapest(problem, [tabu_search(problem, states, theta) for theta in starts])
+        return search_states(problem, states, [scattered_phases(*problem.shape)])
+    return search_states(problem, states, [np.exp(1j * np.angle(start - states.mean()))], [start])
 
 
 def scattered_phases(count: int, elements: int, seed: int = 0) -> Complexes:
     """Seeded random phases, the same for each of ``count`` problems."""
     return np.tile(np.exp(2j * np.pi * np.random.default_rng(seed).random(elements)), (count, 1))
-
-
-def cheapest(problem: Quadratic, settings: list[Complexes]) -> Complexes:
-    """For each problem, the setting that costs least; of equals, the first."""
-    winners = np.argmin([problem.cost(theta) for theta in settings], axis=0)
-    return np.choose(winners[:, None], settings)

@@ -211,6 +211,12 @@ class DenseQuadratic:
 Quadratic = LeakPower | DenseQuadratic
 
 
+def cheapest(problem: Quadratic, settings: list[Complexes]) -> Complexes:
+    """For each problem, the setting that costs least; of equals, the first."""
+    winners = np.argmin([problem.cost(theta) for theta in settings], axis=0)
+    return np.choose(winners[:, None], settings)
+
+
 def _complete_square(matrix: Complexes, linear: Complexes) -> tuple[Complexes, Complexes, float]:
     """R, the offset and the ridge, for a P and a q with no entry above 1.
 

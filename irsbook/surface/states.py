@@ -1,5 +1,6 @@
 """Methods that make a quadratic small over elements with a few states."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from irsbook._runtime.parallel import in_slices
 from irsbook._runtime.rounding import snapped
 from irsbook.surface.continuous import levenberg_marquardt
 from irsbook.surface.hardware import nearest_state
-from irsbook.surface.quadratics import Quadratic
+from irsbook.surface.quadratics import Quadratic, cheapest
 
 # An element moves to one of this many states that are nearest to its own.
 _NEIGHBOURS = 7
@@ -19,15 +20,23 @@ _NEIGHBOURS = 7
 _SEARCH_COST = 2**28
 
 
-def round_in_turn(problem: Quadratic, states: Complexes, phases: Complexes) -> Complexes:
+def search_states(
+    problem: Quadratic, states: Complexes, phases: list[Complexes], starts: Sequence[Complexes] = ()
+) -> Complexes:
+    """The best that tabu searches find, from each start and from each of ``phases``, rounded."""
+    states = np.unique(states)
+    if len(states) == 1:
+        return np.full(problem.shape, states[0])
+    starts = [*starts, *(_round_in_turn(problem, states, some) for some in phases)]
+    return cheapest(problem, [_tabu_search(problem, states, start) for start in starts])
+
+
+def _round_in_turn(problem: Quadratic, states: Complexes, phases: Complexes) -> Complexes:
     """Give states to the strongest elements first, and let the others make up for the error.
 
     Until it is rounded, an element moves on the circle that fits the states. It starts there at
     ``phases``, which have modulus 1.
     """
-    states = np.unique(states)
-    if len(states) == 1:
-        return np.full(phases.shape, states[0])
     centre, radius = states.mean(), states.std()
     circle = problem.around(centre, radius)
     stages = min(1 + phases.shape[1] // 12, 24)
@@ -64,12 +73,9 @@ class _Walk(NamedTuple):
     steps: NDArray[np.int64]  # One entry: how many have been taken.
 
 
-def tabu_search(problem: Quadratic, states: Complexes, start: Complexes) -> Complexes:
+def _tabu_search(problem: Quadratic, states: Complexes, start: Complexes) -> Complexes:
     """The best setting on a walk from ``start`` that changes one element at a time."""
-    states = np.unique(states)
     numbers = nearest_state(states, start)
-    if len(states) == 1:
-        return states[numbers]
     apart = np.abs(states[:, None] - states).round(12)
     neighbours = np.argsort(apart, axis=1, kind="stable")[:, 1 : 1 + _NEIGHBOURS].copy()
     elements = start.shape[1]

@@ -18,15 +18,18 @@ def least(rate, links, radii, steps):
     """The least rate that a search over errors of these norms finds."""
     edges = np.cumsum([0, *(links[name].size for name in radii)])
 
-    def under(x):
+    def value_and_slope(x):
+        points = np.vstack([x, x + 1e-8 * np.eye(len(x))]).view(complex)
         errors = {}
         for i, (name, radius) in enumerate(radii.items()):
-            error = x.view(complex)[edges[i] : edges[i + 1]].reshape(links[name].shape)
-            errors[name] = radius * error / np.linalg.norm(error, axis=(1, 2), keepdims=True)
-        return rate(errors)
+            error = points[:, edges[i] : edges[i + 1]].reshape(-1, *links[name].shape)
+            errors[name] = radius * error / np.linalg.matrix_norm(error, keepdims=True)
+        rates = rate(errors)
+        return rates[0], (rates[1:] - rates[0]) / 1e-8
 
     start = np.random.default_rng(0).normal(size=2 * edges[-1])
-    return minimize(under, start, method="L-BFGS-B", options={"maxiter": steps}).fun
+    options = {"maxiter": steps}
+    return minimize(value_and_slope, start, method="L-BFGS-B", jac=True, options=options).fun
 
 
 @settings(derandomize=True, deadline=None, max_examples=12)

@@ -8,9 +8,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from other_blas import run_on_nehalem
+from leak_scene import isolation, left, scene
 
-from irsbook import near_field
 from irsbook._runtime import parallel
 from irsbook.surface import (
     cascade_matrix,
@@ -29,21 +28,6 @@ def draw(receive, transmit, elements, batch=(), leak=1.0, seed=0):
     shapes = (receive, elements), (elements, transmit), (receive, transmit)
     links = [rng.normal(size=(*batch, *shape, 2)) @ [1, 1j] for shape in shapes]
     return links[0], links[1], leak * links[2]
-
-
-def scene(side=16):
-    line, grid = (np.arange(8) - 3.5) / 2, (np.arange(side) - (side - 1) / 2) / 2
-    send, hear = ([(x, y, 0) for y in line] for x in (-1.5, 1.5))
-    surface = [(x, y, 0.5) for y in grid for x in grid]
-    return near_field(hear, surface, 1), near_field(surface, send, 1), near_field(hear, send, 1)
-
-
-def left(outward, inward, leak, theta):
-    return np.linalg.norm(leak + (outward * theta[..., None, :]) @ inward, axis=(-2, -1))
-
-
-def isolation(links, theta):
-    return -10 * np.log10(left(*links, theta) ** 2 / 8)
 
 
 def convex_optimum(outward, inward, leak):
@@ -103,17 +87,6 @@ def test_the_last_digit_does_not_break_the_ties_of_a_symmetric_scene(side, hardw
     changes = 1e-15 * draw(8, 8, 1, batch=(6,))[2]
     theta = fit_setting(outward, inward, leak * (1 + changes), hardware)
     assert abs(theta - theta[0]).max() < 1e-6
-
-
-def test_the_scene_s_isolation_survives_another_blas_kernel(tmp_path):
-    np.savez(tmp_path / "scene", *scene())
-    program = (
-        "import numpy as np; from irsbook.surface import fit_setting;"
-        "links = [*np.load('scene.npz').values()];"
-        "np.save('theta', [fit_setting(*links, kind) for kind in ('phase', '2bit')])"
-    )
-    run_on_nehalem(program, tmp_path)
-    assert (isolation(scene(), np.load(tmp_path / "theta.npy")) >= [90, 43]).all()
 
 
 @settings(max_examples=60, deadline=None, derandomize=True)

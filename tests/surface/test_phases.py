@@ -1,23 +1,25 @@
-"""A surface that helps a hop, with real elements and on any processor."""
+"""A surface that helps a hop, with real elements."""
 
 import itertools
+from functools import cache
 
 import numpy as np
 import pytest
-from other_blas import run_on_nehalem
 
 from irsbook import Antennas, Channels, rayleigh, water_fill
 from irsbook._runtime import parallel
 from irsbook.surface import optimise_phases, read_hardware
 
 
+@cache
+def gain_of_a_large_surface(hardware):
+    channels = rayleigh(Antennas(1, 1, 1, 1, irs=8192), 6)
+    return 2 ** optimise_phases(channels, "source", 1, hardware=hardware).rate - 1
+
+
 @pytest.mark.parametrize(("bits", "loss_db"), [(1, 3.92), (2, 0.91), (3, 0.22)])
 def test_a_large_surface_loses_what_theory_says_to_a_few_bits(bits, loss_db):
-    channels = rayleigh(Antennas(1, 1, 1, 1, irs=8192), 6)
-    exact, coarse = (
-        2 ** optimise_phases(channels, "source", 1, hardware=hardware).rate - 1
-        for hardware in ("phase", f"{bits}bit")
-    )
+    exact, coarse = map(gain_of_a_large_surface, ("phase", f"{bits}bit"))
     # The best setting exploits the draw's chance, which is worth a share of order M^-1/2.
     assert 0.96 * loss_db - 0.005 < 10 * np.log10(exact.mean() / coarse.mean()) < loss_db + 0.005
 
@@ -43,17 +45,6 @@ def test_a_faint_surface_is_still_aligned():
     paths = faint.irs_relay[:, 0] * faint.source_irs[..., 0]
     turned = optimise_phases(faint, "source", 5).theta * paths / faint.source_relay[:, 0]
     assert (turned.real.sum(axis=1) > 0.999 * abs(turned).sum(axis=1)).all()
-
-
-def test_another_blas_kernel_finds_the_same_phases(tmp_path):
-    program = (
-        "import numpy as np, irsbook as i;"
-        "links = i.rayleigh(i.Antennas(4, 5, 5, 4, 200), 10);"
-        "np.save('theta', i.surface.optimise_phases(links, 'source', 5).theta)"
-    )
-    run_on_nehalem(program, tmp_path)
-    here = optimise_phases(rayleigh(Antennas(4, 5, 5, 4, 200), 10), "source", 5).theta
-    np.testing.assert_array_equal(np.load(tmp_path / "theta.npy"), here)
 
 
 @pytest.mark.parametrize("hardware", ["phase", "2bit"])

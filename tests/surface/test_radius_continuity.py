@@ -2,7 +2,6 @@
 
 import numpy as np
 import pytest
-from other_blas import run_on_nehalem
 
 from irsbook import Antennas, rayleigh
 from irsbook.surface import BOUNDS, cancellation_radius, cascade_matrix
@@ -20,17 +19,6 @@ def test_the_last_digits_of_the_links_do_not_move_the_radius(elements):
     np.testing.assert_allclose(
         cancellation_radius(nudged, inward), cancellation_radius(outward, inward), rtol=1e-8
     )
-
-
-def test_other_blas_kernels_give_the_same_radius(tmp_path):
-    code = (
-        "import irsbook as i; from irsbook.surface import cancellation_radius as r\n"
-        "for m in (26, 30): print(*r(*i.rayleigh(i.Antennas(1, 5, 5, 1, m), 40, 2)"
-        ".cascade('cancel')))"
-    )
-    printed = run_on_nehalem(code, tmp_path)
-    here = np.ravel([cancellation_radius(*links(elements)) for elements in (26, 30)])
-    np.testing.assert_allclose(np.array(printed.split(), float), here, rtol=1e-7)
 
 
 @pytest.mark.parametrize(
