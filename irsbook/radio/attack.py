@@ -7,7 +7,7 @@ import numpy as np
 
 from irsbook._runtime.arrays import Complexes, Reals, adjoint
 from irsbook.radio.front_end import FrontEnd
-from irsbook.radio.guarantee import guarantee, inner
+from irsbook.radio.guarantee import Guarantee, inner
 from irsbook.radio.lbfgs import maximise
 from irsbook.radio.network import Path
 from irsbook.radio.receivers import best_receiver, disturbance, whitener
@@ -39,7 +39,7 @@ def worst_error(
         missed = np.zeros_like(error @ relayed) if leak.interferes else error @ relayed
         receiver, rate = best_receiver(signal, whitener(diagonal, [*factors, missed]))
         # At the best receiver, the rate has the gradient of that receiver's guarantee.
-        gradient = guarantee(true_hop, precoders, receiver, front_end)[1].channels[1]
+        gradient = Guarantee(true_hop, precoders, receiver, front_end).by_channel(1)
         gradient -= receiver.v @ (adjoint(receiver.v) @ missed) @ adjoint(relayed)
         across = gradient - inner(direction, gradient)[..., None, None] * direction
         by_variable = -error_norm / norm * across / unit[:, None, None, None]

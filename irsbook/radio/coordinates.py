@@ -13,7 +13,7 @@ from scipy.linalg import solve_triangular
 
 from irsbook._runtime.arrays import Complexes, Reals, adjoint
 from irsbook.radio.curvature import local_model, slope_in_setting
-from irsbook.radio.guarantee import Gradient, inner
+from irsbook.radio.guarantee import Guarantee, inner
 from irsbook.radio.network import Network
 from irsbook.radio.plan import Plan
 from irsbook.radio.receivers import Receiver, antenna_powers, band_mean, blurred_whitener, whitener
@@ -60,19 +60,23 @@ class Coordinates:
         receivers = list(map(Receiver, plain[1::3], plain[2::3]))
         return [sine.precoder for sine in self._sines], receivers, self._theta
 
-    def gradient(self, gradients: Sequence[Gradient], shares: Reals) -> list[Complexes]:
+    def gradient(self, guarantees: Sequence[Guarantee], shares: Reals) -> list[Complexes]:
         """In the variables last read, the gradient of the hops' guarantees weighted by shares."""
         weights, plain = shares.T[..., None, None, None], []
         by_precoders = [np.zeros(sine.precoder.shape, complex) for sine in self._sines]
-        for hop, gradient, weight in zip(self._network.hops, gradients, weights, strict=True):
-            for path, part in zip(hop, gradient.precoders, strict=True):
-                by_precoders[path.transmitter] += weight * part
-        for i, own in enumerate(gradients):
-            by_unlimited = self._sines[i].gradient(by_precoders[i])
-            plain += [by_unlimited, weights[i] * own.v, weights[i] * own.e]
+        for hop, guarantee, weight in zip(self._network.hops, guarantees, weights, strict=True):
+            for number, path in enumerate(hop):
+                by_precoders[path.transmitter] += weight * guarantee.by_precoder(number)
+        for i, guarantee in enumerate(guarantees):
+            by_v, by_e = guarantee.by_receiver()
+            plain += [
+                self._sines[i].gradient(by_precoders[i]),
+                weights[i] * by_v,
+                weights[i] * by_e,
+            ]
         found = list(map(np.matmul, self._adjoints, plain))
         if self._turning is not None:
-            slope = slope_in_setting(self._network, gradients, shares)
+            slope = slope_in_setting(self._network, guarantees, shares)
             by_turn = (slope * self._theta.conj()).imag
             found.append((by_turn[:, None].copy() @ self._turning)[:, 0])
         return found

@@ -6,18 +6,19 @@ import numpy as np
 
 from irsbook._runtime.arrays import Complexes, Reals, adjoint
 from irsbook._runtime.parallel import checkpoint
-from irsbook.radio.guarantee import Gradient, guarantee
+from irsbook.radio.guarantee import Guarantee
 from irsbook.radio.network import Network
 from irsbook.radio.plan import Plan
 from irsbook.radio.receivers import antenna_powers, combiner_and_weights
 
 
-def slope_in_setting(network: Network, gradients: Sequence[Gradient], shares: Reals) -> Complexes:
+def slope_in_setting(network: Network, guarantees: Sequence[Guarantee], shares: Reals) -> Complexes:
     """The gradient in θ of the hops' guarantees, weighted by ``shares``."""
     slope = np.zeros((len(network), network.elements), np.complex128)
-    for hop, gradient, share in zip(network.hops, gradients, shares.T, strict=True):
-        for path, by_channel in zip(hop, gradient.channels, strict=True):
+    for hop, guarantee, share in zip(network.hops, guarantees, shares.T, strict=True):
+        for number, path in enumerate(hop):
             if path.detour:
+                by_channel = guarantee.by_channel(number)
                 pulls = np.vecdot(path.detour.inward, adjoint(path.detour.outward) @ by_channel)
                 slope += share[:, None] * pulls.sum(axis=1)
     return slope
@@ -31,10 +32,10 @@ def local_model(network: Network, plan: Plan) -> tuple[Complexes, Complexes]:
     ln|det L|. That allows far longer steps than holding L still would.
     """
     front_end, size = network.front_end, network.elements
-    matrix, gradients = np.zeros((len(network), size, size), np.complex128), []
+    matrix, guarantees = np.zeros((len(network), size, size), np.complex128), []
     for i, hop in enumerate(network.at(plan.theta).hops):
         receiver, weight = plan.receivers[i], np.sqrt(plan.shares[:, i, None, None, None])
-        gradients.append(guarantee(hop, plan.precoders, receiver, front_end, sharpness=4)[1])
+        guarantees.append(Guarantee(hop, plan.precoders, receiver, front_end, sharpness=4))
         combiner, _ = combiner_and_weights(hop, plan.precoders, receiver)
         distortion = np.sqrt(front_end.receiver_distortion * antenna_powers(receiver.v))
         for path in network.hops[i]:
@@ -49,7 +50,7 @@ def local_model(network: Network, plan: Plan) -> tuple[Complexes, Complexes]:
             _add_cost(matrix, distortion * outward, sent)
             if path.transmitter == i:
                 _add_cost(matrix, adjoint(combiner) @ outward, symbols)
-    return matrix, slope_in_setting(network, gradients, plan.shares)
+    return matrix, slope_in_setting(network, guarantees, plan.shares)
 
 
 def _add_cost(matrix: Complexes, before: Complexes, after: Complexes) -> None:

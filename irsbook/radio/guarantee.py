@@ -23,11 +23,10 @@ is the band's mean of 2 Re tr(gradient^H change).
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Complexes, Reals, adjoint
 from irsbook.radio.front_end import FrontEnd
@@ -37,27 +36,71 @@ from irsbook.radio.receivers import Receiver, antenna_powers, band_mean
 _TINY = 1e-150
 
 
-@dataclass
-class Gradient:
-    """With respect to V, E, and each path's precoder and channel, in the order of the paths."""
+class Guarantee:
+    """Each link's guaranteed ``rate`` in nats. A gradient is worked out only when it is asked for.
 
-    v: Complexes
-    e: Complexes
-    precoders: list[Complexes]
-    channels: list[Complexes]
+    A ``sharpness`` that is a power of 2 rounds off the corners of the errors' cost, for a search.
+    """
 
+    def __init__(
+        self,
+        hop: Sequence[Path],
+        precoders: Sequence[Complexes],
+        receiver: Receiver,
+        front_end: FrontEnd,
+        sharpness: float = np.inf,
+    ) -> None:
+        self._kappa, self._beta = front_end.transmitter_noise, front_end.receiver_distortion
+        self._v, self._e = v, e = receiver
+        b = self._beta * antenna_powers(v)
+        self._costs = []
+        for path in hop:
+            f = precoders[path.transmitter]
+            ends = _Ends(v, e, b, f, z=self._kappa * antenna_powers(f).mT)
+            self._costs.append(_Cost(path, ends, path is hop[0], sharpness))
+        self._signal = self._costs[0].known.beams
+        self._l = adjoint(v) @ self._signal + e
+        rate = 2 * np.linalg.slogdet(self._l)[1] + e.shape[-1] - inner(e, e)
+        rate -= (1 + self._beta) * inner(v, v)
+        for cost in self._costs:
+            for term in cost.terms:
+                rate -= term
+        self.rate = band_mean(rate)
 
-@dataclass
-class _Cost:
-    """A cost on each subcarrier, with its gradients, and its derivatives by b and Z."""
+    @cached_property
+    def _l_inverse(self) -> Complexes:
+        return np.asarray(np.linalg.inv(self._l), np.complex128)
 
-    value: Reals
-    v: Complexes
-    f: Complexes
-    b: Reals
-    z: Reals
-    e: Complexes | float = 0.0
-    channel: Complexes | float = 0.0
+    @cached_property
+    def _combiner(self) -> Complexes:
+        return self._v @ adjoint(self._l_inverse)
+
+    def by_receiver(self) -> tuple[Complexes, Complexes]:
+        """The gradients in V and in E. V also acts through b, which is a mean over the band."""
+        v, wanted = self._v, self._costs[0]
+        by_v = self._signal @ self._l_inverse - (1 + self._beta) * v
+        for cost in self._costs:
+            for direct, by_b in cost.by_v_and_b():
+                by_v -= direct + self._beta * band_mean(by_b)[:, None, :, None] * v
+        by_e = adjoint(self._l_inverse) - self._e
+        if wanted.aimed_error is not None:
+            by_e += adjoint(v) @ wanted.aimed_error @ wanted.ends.f
+        return by_v, by_e
+
+    def by_precoder(self, path_number: int) -> Complexes:
+        """The gradient in the F that feeds a path. F also acts through Z."""
+        cost = self._costs[path_number]
+        f = cost.ends.f
+        by_f = adjoint(cost.known.channel) @ self._combiner if path_number == 0 else 0 * f
+        for direct, by_z in cost.by_f_and_z():
+            by_f -= direct + self._kappa * band_mean(by_z)[:, None, :, None] * f
+        return by_f
+
+    def by_channel(self, path_number: int) -> Complexes:
+        """The gradient in a path's H."""
+        cost = self._costs[path_number]
+        gain = self._combiner @ adjoint(cost.ends.f) if path_number == 0 else 0
+        return gain - (cost.known.pull + cost.shifted.pull) * 0.5
 
 
 class _Ends(NamedTuple):
@@ -89,102 +132,61 @@ class _Heard:
         self.pull = self.on_noise * z + self.on_beams @ adjoint(f)
 
 
-def guarantee(
-    hop: Sequence[Path],
-    precoders: Sequence[Complexes],
-    receiver: Receiver,
-    front_end: FrontEnd,
-    sharpness: float = np.inf,
-) -> tuple[Reals, Gradient]:
-    """Each link's guaranteed rate in nats, and its gradient.
+class _Cost:
+    """What a path costs on each subcarrier, in one term or, if it has an error, in two.
 
-    A ``sharpness`` that is a power of 2 rounds off the corners of the errors' cost, for a search.
+    The first is tr(H^H pull) + 2 n |slope|, the second n^2 lambda_max(B + b) lambda_max(Q + Z).
+    The steepest error is a maximum, so a gradient may hold it still. The first term then has the
+    gradient of Re tr((H + 2 error)^H pull), less 2 Re tr(error^H V E F^H) on the wanted path.
     """
-    kappa, beta = front_end.transmitter_noise, front_end.receiver_distortion
-    (v, e), wanted = receiver, hop[0]
-    b = beta * antenna_powers(v)
-    signal = wanted.channel @ precoders[wanted.transmitter]
-    l_matrix = adjoint(v) @ signal + e
-    l_inverse: NDArray = np.linalg.inv(l_matrix)
-    rate = 2 * np.linalg.slogdet(l_matrix)[1] + e.shape[-1] - inner(e, e) - (1 + beta) * inner(v, v)
-    gradient = Gradient(signal @ l_inverse - (1 + beta) * v, adjoint(l_inverse) - e, [], [])
 
-    for path in hop:
-        f = precoders[path.transmitter]
-        ends = _Ends(v, e, b, f, z=kappa * antenna_powers(f).mT)
-        costs = [_first_order_cost(path, ends, path is wanted, sharpness)]
-        if path.error_norm.any():
-            costs.append(_second_order_cost(path.error_norm, ends, sharpness))
-        by_f, by_channel = np.zeros(f.shape, complex), np.zeros(path.channel.shape, complex)
-        if path is wanted:
-            combiner = v @ adjoint(l_inverse)
-            by_f, by_channel = adjoint(path.channel) @ combiner, combiner @ adjoint(f)
-        for cost in costs:
-            rate -= cost.value
-            gradient.e -= cost.e
-            by_channel -= cost.channel
-            # V and F also act through b and Z, which are means over the band.
-            gradient.v -= cost.v + beta * band_mean(cost.b)[:, None, :, None] * v
-            by_f -= cost.f + kappa * band_mean(cost.z)[:, None, :, None] * f
-        gradient.precoders.append(by_f)
-        gradient.channels.append(by_channel)
-    return band_mean(rate), gradient
+    def __init__(self, path: Path, ends: _Ends, wanted: bool, sharpness: float) -> None:
+        self.ends, self.aimed_error = ends, None
+        self.known = self.shifted = known = _Heard(path.channel, ends, path.interferes)
+        self.terms = [inner(known.channel, known.pull)]
+        if not path.error_norm.any():
+            return
+        v, e, b, f, z = ends
+        slope = known.pull - v @ e @ adjoint(f) if wanted else known.pull
+        error, added = _steepest_error(slope, path.error_norm, sharpness)
+        self.terms[0] += added
+        self.shifted = _Heard(path.channel + 2 * error, ends, path.interferes)
+        self.aimed_error = error if wanted else None
 
+        weight, by_weight = _largest_eigenvalue(v @ adjoint(v) + b * np.eye(b.shape[-2]), sharpness)
+        sent, by_sent = _largest_eigenvalue(f @ adjoint(f) + z * np.eye(z.shape[-1]), sharpness)
+        squared = path.error_norm**2
+        self.terms.append((squared * weight * sent)[..., 0, 0])
+        self._by_weight, self._by_sent = by_weight * (squared * sent), by_sent * (squared * weight)
 
-def _first_order_cost(path: Path, ends: _Ends, wanted: bool, sharpness: float) -> _Cost:
-    """tr(H^H pull) + 2 error_norm |slope|."""
-    v, e, _, f, _ = ends
-    known = _Heard(path.channel, ends, path.interferes)
-    if not path.error_norm.any():
-        return _cost_between(known, known, ends)
-    slope = known.pull - v @ e @ adjoint(f) if wanted else known.pull
-    error, added = _steepest_error(slope, path.error_norm, sharpness)
-    # The steepest error is a maximum, so the gradient may hold it still. The cost then has the
-    # gradient of tr((H + 2 error)^H pull), less 2 tr(error^H V E F^H) on the wanted path.
-    cost = _cost_between(known, _Heard(path.channel + 2 * error, ends, path.interferes), ends)
-    cost.value += added
-    if wanted:
-        cost.v -= error @ f @ adjoint(e)
-        cost.e = -adjoint(v) @ error @ f
-        cost.f -= adjoint(error) @ v @ e
-    return cost
+    def by_v_and_b(self) -> list[tuple[Complexes, Reals]]:
+        """Each term's gradient in V, with b held, and its derivative by b."""
+        known, shifted, (v, e, _, f, z) = self.known, self.shifted, self.ends
+        by_b = np.vecdot(shifted.beams, known.beams) + np.vecdot(shifted.channel, known.channel * z)
+        by_v = np.zeros(v.shape, np.complex128)
+        pairs = [(known, known)] if shifted is known else [(known, shifted), (shifted, known)]
+        for one, other in pairs:
+            by_v += (one.channel * z) @ adjoint(other.seen)
+            if other.through is not None:
+                by_v += one.beams @ adjoint(other.through)
+        if shifted is known:
+            return [(by_v, by_b.real)]
+        by_v *= 0.5
+        if self.aimed_error is not None:
+            by_v -= self.aimed_error @ f @ adjoint(e)
+        return [(by_v, by_b.real), (self._by_weight @ v, np.linalg.diagonal(self._by_weight).real)]
 
-
-def _cost_between(known: _Heard, shifted: _Heard, ends: _Ends) -> _Cost:
-    """The known channel's cost, with the gradient of Re tr(shifted^H pull)."""
-    by_v, by_f = np.zeros(ends.v.shape, np.complex128), np.zeros(ends.f.shape, np.complex128)
-    pairs = [(known, known)] if shifted is known else [(known, shifted), (shifted, known)]
-    for one, other in pairs:
-        by_v += (one.channel * ends.z) @ adjoint(other.seen)
-        if other.through is not None:
-            by_v += one.beams @ adjoint(other.through)
-        by_f += adjoint(one.channel) @ other.on_beams
-    symbols = np.vecdot(shifted.beams, known.beams)
-    noise = np.vecdot(shifted.channel, known.channel * ends.z)
-    return _Cost(
-        value=inner(known.channel, known.pull),
-        v=by_v * (1 / len(pairs)),
-        f=by_f * (1 / len(pairs)),
-        b=(symbols + noise).real,
-        z=np.vecdot(shifted.channel.mT, known.on_noise.mT).real,
-        channel=(known.pull + shifted.pull) * 0.5,
-    )
-
-
-def _second_order_cost(error_norm: Reals, ends: _Ends, sharpness: float) -> _Cost:
-    """error_norm^2 lambda_max(B + b) lambda_max(Q + Z)."""
-    v, _, b, f, z = ends
-    weight, by_weight = _largest_eigenvalue(v @ adjoint(v) + b * np.eye(b.shape[-2]), sharpness)
-    sent, by_sent = _largest_eigenvalue(f @ adjoint(f) + z * np.eye(z.shape[-1]), sharpness)
-    by_weight *= error_norm**2 * sent
-    by_sent *= error_norm**2 * weight
-    return _Cost(
-        value=(error_norm**2 * weight * sent)[..., 0, 0],
-        v=by_weight @ v,
-        f=by_sent @ f,
-        b=np.linalg.diagonal(by_weight).real,
-        z=np.linalg.diagonal(by_sent).real,
-    )
+    def by_f_and_z(self) -> list[tuple[Complexes, Reals]]:
+        """Each term's gradient in F, with Z held, and its derivative by Z."""
+        known, shifted, (v, e, _, f, _) = self.known, self.shifted, self.ends
+        by_z = np.vecdot(shifted.channel.mT, known.on_noise.mT).real
+        by_f = adjoint(known.channel) @ shifted.on_beams
+        if shifted is known:
+            return [(by_f, by_z)]
+        by_f = (by_f + adjoint(shifted.channel) @ known.on_beams) * 0.5
+        if self.aimed_error is not None:
+            by_f -= adjoint(self.aimed_error) @ v @ e
+        return [(by_f, by_z), (self._by_sent @ f, np.linalg.diagonal(self._by_sent).real)]
 
 
 def inner(a: Complexes, b: Complexes) -> Reals:
@@ -208,11 +210,11 @@ def _largest_eigenvalue(matrix: Complexes, sharpness: float) -> tuple[Reals, Com
         return values[..., -1:, None], vectors[..., -1:] @ adjoint(vectors[..., -1:])
     # A few squarings cost less than the eigenvalues would. Dividing by the trace avoids overflow.
     trace = np.einsum("...ii", matrix).real + _TINY
-    power, log_trace = matrix * (1 / trace)[..., None, None], np.log(trace)
+    raised, log_trace = matrix * (1 / trace)[..., None, None], np.log(trace)
     for _ in range(int(np.log2(sharpness))):
-        trace = inner(power, power) + _TINY
-        power = (power @ power) * (1 / trace)[..., None, None]
+        trace = inner(raised, raised) + _TINY
+        raised = (raised @ raised) * (1 / trace)[..., None, None]
         log_trace = 2 * log_trace + np.log(trace)
-    mean = inner(power, matrix) + _TINY
+    mean = inner(raised, matrix) + _TINY
     norm = np.exp((log_trace + np.log(mean)) / (sharpness + 1))
-    return norm[..., None, None], power * (norm / mean)[..., None, None]
+    return norm[..., None, None], raised * (norm / mean)[..., None, None]

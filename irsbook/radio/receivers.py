@@ -32,7 +32,7 @@ class Receiver(NamedTuple):
 
 
 def band_mean(values: Reals) -> Reals:
-    """The mean over the subcarriers. ``values.mean`` takes three times as long on small arrays."""
+    """The mean over the subcarriers. ``values.mean`` is slower on small arrays."""
     return np.add.reduce(values, axis=1) / values.shape[1]
 
 

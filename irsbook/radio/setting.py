@@ -19,7 +19,7 @@ from irsbook.radio.transceivers import improve, one_round
 from irsbook.surface.fitting import fit, scattered_phases
 from irsbook.surface.hardware import Hardware, read_hardware
 from irsbook.surface.phases import optimise_phases
-from irsbook.surface.quadratics import DenseQuadratic, LeakPower
+from irsbook.surface.quadratics import DenseQuadratic, LeakQuadratic
 from irsbook.surface.states import search_states
 
 # The sharpness and the most steps of a round, with the setting held and with its phases turning.
@@ -80,7 +80,7 @@ def _mid_band(network: Network, hardware: Hardware) -> list[Complexes]:
     if len(network.hops) == 1:
         hop = Channels(direct, [[0]], irs_relay=outward, source_irs=inward)
         return [optimise_phases(hop, "source", snr=1, hardware=hardware).theta]
-    isolating = fit(LeakPower.of(direct, outward.mT, inward), hardware).theta
+    isolating = fit(LeakQuadratic.of(direct, outward.mT, inward), hardware).theta
     if network.front_end.subtracts_leak:
         return [isolating]
     # A relay that steers nulls may do better with a setting that clears only a few streams.

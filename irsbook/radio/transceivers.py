@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from irsbook._runtime.arrays import Complexes, Reals, adjoint
 from irsbook.radio.coordinates import Coordinates
 from irsbook.radio.front_end import FrontEnd
-from irsbook.radio.guarantee import guarantee
+from irsbook.radio.guarantee import Guarantee
 from irsbook.radio.lbfgs import maximise
 from irsbook.radio.network import Network, Path
 from irsbook.radio.plan import Plan
@@ -36,7 +36,7 @@ def improve(network: Network, plan: Plan, rounds: Rounds) -> Plan:
     for sharpness, steps in rounds:
         plan = one_round(network, plan, sharpness, steps)
     pairs = zip(network.at(plan.theta).hops, plan.receivers, strict=True)
-    rates = [guarantee(hop, plan.precoders, own, network.front_end)[0] for hop, own in pairs]
+    rates = [Guarantee(hop, plan.precoders, own, network.front_end).rate for hop, own in pairs]
     return replace(plan, rate=np.min(rates, axis=0))
 
 
@@ -53,17 +53,16 @@ def one_round(network: Network, plan: Plan, sharpness: float, steps: int) -> Pla
 
     def soft_minimum(variables: list[Complexes]) -> tuple[Reals, list[Complexes], Reals]:
         precoders, receivers, theta = coordinates.read(variables)
-        results = [
-            guarantee(hop, precoders, receiver, network.front_end, sharpness)
+        guarantees = [
+            Guarantee(hop, precoders, receiver, network.front_end, sharpness)
             for hop, receiver in zip(network.at(theta).hops, receivers, strict=True)
         ]
-        rates = np.array([rate for rate, _ in results]).T
+        rates = np.array([guarantee.rate for guarantee in guarantees]).T
         least = rates.min(axis=1)
         terms = plan.shares * np.exp(-steepness[:, None] * (rates - least[:, None]))
         total = terms.sum(axis=1)
         shares = terms / total[:, None]
-        gradient = coordinates.gradient([gradient for _, gradient in results], shares)
-        return least - np.log(total) / steepness, gradient, shares
+        return least - np.log(total) / steepness, coordinates.gradient(guarantees, shares), shares
 
     found, shares, converged = maximise(soft_minimum, coordinates.start, steps, _TOLERANCE * unit)
     precoders, receivers, theta = coordinates.read(found)
@@ -86,11 +85,12 @@ def tune_receiver(
         sharpness: float, variables: list[Complexes]
     ) -> tuple[Reals, list[Complexes], Reals]:
         trial = Receiver(whiten @ variables[0], variables[1])
-        rate, gradient = guarantee(hop, precoders, trial, front_end, sharpness)
-        return rate, [adjoint(whiten) @ gradient.v, gradient.e], rate[:, None]
+        guarantee = Guarantee(hop, precoders, trial, front_end, sharpness)
+        by_v, by_e = guarantee.by_receiver()
+        return guarantee.rate, [adjoint(whiten) @ by_v, by_e], guarantee.rate[:, None]
 
     variables: list[NDArray] = [np.linalg.solve(whiten, receiver.v), receiver.e]
     for sharpness, steps in _SCORING:
         variables = maximise(partial(objective, sharpness), variables, steps, tolerance)[0]
     receiver = Receiver(whiten @ variables[0], variables[1])
-    return receiver, np.maximum(guarantee(hop, precoders, receiver, front_end)[0], 0)
+    return receiver, np.maximum(Guarantee(hop, precoders, receiver, front_end).rate, 0)

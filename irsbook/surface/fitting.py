@@ -13,7 +13,7 @@ from irsbook._runtime.rounding import snapped
 from irsbook.surface.cancellation import chained_links
 from irsbook.surface.continuous import Result, interior_point, levenberg_marquardt
 from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
-from irsbook.surface.quadratics import LeakPower, Quadratic, cheapest
+from irsbook.surface.quadratics import LeakQuadratic, Quadratic, cheapest
 from irsbook.surface.states import search_states
 
 
@@ -70,7 +70,7 @@ def fit_setting(
     unfinished = np.zeros(len(theta), bool)
 
     def work(part: slice) -> None:
-        problem = LeakPower.of(leak[part], outward[part], inward[part])
+        problem = LeakQuadratic.of(leak[part], outward[part], inward[part])
         theta[part], shortfall = fit(problem, element)
         left, bare = problem.cost(theta[part]), problem.cost(np.zeros(problem.shape, complex))
         unfinished[part] = (shortfall > 0.1 * left) & (left > 1e-12 * bare)
@@ -107,7 +107,7 @@ def fit(problem: Quadratic, hardware: Hardware, start: Complexes | None = None) 
 
 
 def _fit_phases(problem: Quadratic, start: Complexes | None) -> Result:
-    if isinstance(problem, LeakPower):
+    if isinstance(problem, LeakQuadratic):
         phases = scattered_phases(*problem.shape) if start is None else start
         return levenberg_marquardt(problem, phases, 400)
     # The weak terms of a dense problem may still matter once far stronger ones are cancelled.

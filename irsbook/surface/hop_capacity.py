@@ -27,6 +27,7 @@ def capacity_and_pull(links: HelpedHop, theta: Complexes, pull: Complexes) -> fl
 
     The covariance Q is optimal, so it may be held fixed in the derivative:
     dC = 2 Re tr(Q (I + H^H H Q)^-1 H^H dH).
+    The loops stand for array expressions, which would take Numba seconds longer to compile.
     """
     direct, outward, inward = links
     receive, transmit = direct.shape

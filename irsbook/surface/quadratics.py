@@ -23,7 +23,7 @@ _STEP_WORK, _STEP_ENTRIES = 2**32, 2**22
 
 
 @dataclass(frozen=True, eq=False)
-class LeakPower:
+class LeakQuadratic:
     """The squared norm of G = leak + the sum over m of theta[m] outer(outward[m], inward[m]).
 
     P is A^H A for the cascade matrix A. It is never formed, so a surface may be very large.
@@ -208,7 +208,7 @@ class DenseQuadratic:
         return self.of(radius * self.matrix, self.gradient(np.full(self.shape, centre)))
 
 
-Quadratic = LeakPower | DenseQuadratic
+Quadratic = LeakQuadratic | DenseQuadratic
 
 
 def cheapest(problem: Quadratic, settings: list[Complexes]) -> Complexes:

@@ -11,7 +11,7 @@ from scipy.optimize import minimize
 from irsbook import Channels, LinkBudget, radio
 from irsbook.radio.coordinates import Coordinates
 from irsbook.radio.curvature import local_model
-from irsbook.radio.guarantee import guarantee
+from irsbook.radio.guarantee import Guarantee
 from irsbook.radio.lbfgs import maximise
 from irsbook.radio.network import build_network
 from irsbook.radio.plan import plan_for
@@ -39,9 +39,9 @@ def test_the_gradient_in_every_variable_is_the_finite_difference(seed):
     def evaluate(variables):
         precoders, receivers, theta = coordinates.read(variables)
         pairs = zip(network.at(theta).hops, receivers, strict=True)
-        found = [guarantee(hop, precoders, r, network.front_end, 8) for hop, r in pairs]
-        rates, gradients = zip(*found, strict=True)
-        return (plan.shares @ rates).item(), coordinates.gradient(gradients, plan.shares)
+        found = [Guarantee(hop, precoders, r, network.front_end, 8) for hop, r in pairs]
+        rates = [guarantee.rate for guarantee in found]
+        return (plan.shares @ rates).item(), coordinates.gradient(found, plan.shares)
 
     for i, slope in enumerate(evaluate(point)[1]):
         change = 1e-6 * gaussian(rng, *slope.shape)
@@ -60,7 +60,7 @@ def test_the_model_of_the_setting_is_exact_for_the_leak(seed):
 
     def rate(theta):
         hop = network.at(theta).hops[0]
-        return guarantee(hop, plan.precoders, plan.receivers[0], network.front_end)[0].item()
+        return Guarantee(hop, plan.precoders, plan.receivers[0], network.front_end).rate.item()
 
     gain = 0.3 * leak.channel.shape[1] * (rate(plan.theta + change) - rate(plan.theta))
     model = 2 * np.vdot(slope, change).real - np.vdot(change, matrix[0] @ change).real

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from irsbook.surface import cascade_matrix, read_hardware
 from irsbook.surface.fitting import fit
-from irsbook.surface.quadratics import DenseQuadratic, LeakPower
+from irsbook.surface.quadratics import DenseQuadratic, LeakQuadratic
 
 
 def normal(*shape, seed=0):
@@ -62,7 +62,7 @@ def test_states_match_an_exhaustive_search(hardware, elements):
 
 
 def test_a_leak_written_densely_has_the_same_slopes_and_steps():
-    leak = LeakPower(normal(2, 3, 2), normal(2, 9, 3, seed=1), normal(2, 9, 2, seed=2))
+    leak = LeakQuadratic(normal(2, 3, 2), normal(2, 9, 3, seed=1), normal(2, 9, 2, seed=2))
     root = cascade_matrix(leak.outward.mT, leak.inward)
     written = dense(root, leak.gradient(np.zeros((2, 9))))
     unit = (leak.strengths() / written.strengths())[:, :1]
