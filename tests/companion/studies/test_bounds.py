@@ -10,7 +10,7 @@ BUDGET = LinkBudget(5, 5, 12)
 
 
 def test_each_rate_is_the_solvers_and_each_count_the_least_that_suffices():
-    found = compare_bounds(Antennas(2, 3, 3, 2), BUDGET, [60, 0, 4, 8, 9], realizations=5)
+    found = compare_bounds(Antennas(2, 3, 3, 2), BUDGET, [60, 0, 4, 8, 9, 70], realizations=5)
 
     def rate(bound, size, budget=BUDGET):
         return full_duplex(rayleigh(Antennas(2, 3, 3, 2, size), 5), budget, bound=bound).rate.mean()
@@ -18,6 +18,7 @@ def test_each_rate_is_the_solvers_and_each_count_the_least_that_suffices():
     assert found.ceiling == pytest.approx(rate("box", 0, LinkBudget(5, 5, 0)))
     expected = [rate(row.bound, row.irs) for row in found.rates.itertuples()]
     np.testing.assert_allclose(found.rates["rate"], expected, rtol=1e-9)
+    assert rate("box", 60) == pytest.approx(found.ceiling, rel=1e-12)  # So 70 is not solved.
     assert len(found.needed) == 3
     for bound, size in found.needed.items():
         assert rate(bound, size - 1) < 0.98 * found.ceiling <= rate(bound, size)
