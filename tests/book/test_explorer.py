@@ -102,7 +102,7 @@ def open_on_a_phone(site, page):
 @pytest.fixture(scope="module")
 def explorer(site, browser):
     """One tab for all tests that set the controls they read, since the page is slow to load."""
-    with browser.new_context() as context:
+    with browser.new_context(offline=True) as context:
         yield open_on_a_phone(site, context.new_page())
 
 
