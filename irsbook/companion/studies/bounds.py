@@ -12,7 +12,7 @@ from irsbook.companion.studies.duplex import half_duplex_kinds
 from irsbook.companion.studies.monte_carlo import Sampling
 from irsbook.companion.studies.rates import rate_sweep
 from irsbook.design import BOUNDS
-from irsbook.model import Antennas, LinkBudget
+from irsbook.model import Antennas, LinkBudget, rayleigh
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,9 +55,9 @@ def compare_bounds(
     def mean(bound: str, size: int) -> pd.DataFrame:
         smaller = [(bound, other) for other in sizes if other < size][-1:]
         weaker = [("box", size)] if bound == "streams" else []
-        if bound != "streams" and 0 < size < antennas.relay_tx * antennas.relay_rx:
+        if cancels and bound != "streams" and 0 < size < antennas.relay_tx * antennas.relay_rx:
             table = mean("box", 0)  # Neither has a radius yet, and all sizes share their hops.
-        elif best := next(filter(at_ceiling, smaller + weaker), None):
+        elif cancels and (best := next(filter(at_ceiling, smaller + weaker), None)):
             table = mean(*best)  # More elements, or a view, have nothing left to gain.
         else:
             table = rate_sweep(replace(antennas, irs=size), budget, bound=bound, **sampling)
@@ -70,6 +70,9 @@ def compare_bounds(
         return bool(mean(bound, size)["rate"].item() >= share * ceiling)
 
     sizes, needed, rows = sorted(set(irs_sizes)), {}, []
+    # Draws with a measured leak get a fixed surface, for which the shortcuts above do not hold.
+    example = sampling.get("draw", rayleigh)(antennas, 1, variance=1.0, seed=0, start=0)
+    cancels = example.self_interference is None
     ceiling = rate_sweep(replace(antennas, irs=0), budget, [0], **sampling)["rate"].item()
     for bound in BOUNDS:
         if enough := [size for size in sizes if restores(bound, size)]:

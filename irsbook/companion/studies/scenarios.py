@@ -14,7 +14,6 @@ from irsbook.companion.studies.monte_carlo import Sampling, sweep
 from irsbook.companion.studies.tables import summarise
 from irsbook.design import full_duplex_rates, half_duplex
 from irsbook.model import Antennas, Channels, LinkBudget
-from irsbook.model.antennas import LINKS
 from irsbook.model.units import from_db
 
 # Half duplex with the IRS on both hops, then full duplex by the role of the IRS.
@@ -106,6 +105,7 @@ def size_sweep(
 
     Only the largest surface is drawn, and the others are its first elements. Once a link has its
     rate without RSI at every RSI bound, it is not solved again: further elements can stay off.
+    Draws with a measured leak get a fixed surface, as there, and are solved at every size.
 
     Examples
     --------
@@ -134,12 +134,13 @@ def _growing(
     unsettled = np.arange(len(free))
     for column, surface in enumerate(surfaces):
         links = {}
-        for name in LINKS:
+        for name, matrices in channels.links.items():
             rows, columns = surface.shape(name)
-            links[name] = channels.links[name][unsettled, :rows, :columns]
+            links[name] = matrices[unsettled, :rows, :columns]
         found = full_duplex_rates(Channels(**links), budget, rsi_bounds, None, method, bound)
         rates[unsettled, column:] = found[:, None]
-        unsettled = unsettled[(found < free[unsettled]).any(axis=1)]
+        if channels.self_interference is None:
+            unsettled = unsettled[(found < free[unsettled]).any(axis=1)]
         if not len(unsettled):
             break
     return rates

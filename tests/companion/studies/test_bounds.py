@@ -1,5 +1,7 @@
 """The comparison of bounds gives what the solver gives, size by size."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -22,6 +24,14 @@ def test_each_rate_is_the_solvers_and_each_count_the_least_that_suffices():
     assert len(found.needed) == 3
     for bound, size in found.needed.items():
         assert rate(bound, size - 1) < 0.98 * found.ceiling <= rate(bound, size)
+
+
+def test_so_it_is_with_a_measured_leak_which_even_a_small_surface_lowers():
+    draw, budget = partial(rayleigh, leak_variance=3), LinkBudget(5, 5, 0)
+    found = compare_bounds(Antennas(2, 2, 2, 2), budget, [0, 3], realizations=3, draw=draw)
+    rates = {n: full_duplex(draw(Antennas(2, 2, 2, 2, n), 3), budget).rate.mean() for n in (0, 3)}
+    assert rates[0] < rates[3]
+    np.testing.assert_allclose(found.rates["rate"], found.rates["irs"].map(rates), rtol=1e-9)
 
 
 def test_a_bound_that_falls_short_gets_no_count():

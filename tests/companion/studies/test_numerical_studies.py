@@ -1,6 +1,7 @@
 """The sweeps of the numerical chapters, against the solver called directly."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -107,6 +108,14 @@ def test_growing_one_surface_gives_the_rates_of_separate_ones(bound):
     pd.testing.assert_frame_equal(table, apart, rtol=1e-8)
     assert table["rate"].iloc[-1] == pytest.approx(table["rate"].iloc[0])
     assert table["rate"].nunique() > 4
+
+
+def test_growing_one_surface_keeps_a_measured_leak():
+    sizes, options = [0, 4, 16], {"realizations": 3, "draw": partial(rayleigh, leak_variance=3)}
+    table = size_sweep(ARRAYS, sizes, BUDGET, [0], **options)
+    apart = rate_sweep([replace(ARRAYS, irs=size) for size in sizes], BUDGET, [0], **options)
+    pd.testing.assert_frame_equal(table, apart, rtol=1e-8)
+    assert table["rate"].iloc[0] < table["rate"].iloc[-1]
 
 
 def test_the_scenarios_take_the_equal_energy_half_duplex():
