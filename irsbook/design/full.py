@@ -167,7 +167,7 @@ def make_design(
         budget=budget,
         irs=problem.irs,
         method=method,
-        bound=problem.cancellation,
+        bound=problem.bound,
         irs_setting=setting,
         _hardware=problem.hardware,
         _bases=None if view is None else (view.receive, view.transmit),

@@ -32,13 +32,13 @@ TOLERANCE, MAX_ITERATIONS = 1e-6, 50
 class Problem:
     """What :func:`pose` returns: its checked arguments, and the candidates for a design.
 
-    ``cancellation`` is the argument ``bound``. The first candidate uses all the relay's antennas.
+    The first candidate uses all the relay's antennas.
     """
 
     channels: Channels
     budget: LinkBudget
     irs: str
-    cancellation: str
+    bound: str
     hardware: Hardware
     candidates: list[Candidate]
 
@@ -107,22 +107,22 @@ def pose(
     """Check these arguments of :func:`full_duplex`, reduce the hops, and list the candidates."""
     checks.instance("channels", channels, Channels)
     checks.instance("budget", budget, LinkBudget)
-    cancellation, hardware = checks.choice("bound", bound, BOUNDS), read_hardware(hardware)
+    bound, hardware = checks.choice("bound", bound, BOUNDS), read_hardware(hardware)
     irs = _role(channels, irs, hardware)
-    loop = _loop(channels, budget, irs, cancellation)
+    loop = _loop(channels, budget, irs, bound)
     firsts = hop_settings(channels, budget, "source", irs == "source", hardware)
     seconds = hop_settings(channels, budget, "destination", irs == "destination", hardware)
     candidates = []
     for hops in product(firsts, seconds):
         if irs == "fixed":
             candidates += fixing(hops, loop, hardware)
-        elif irs == "cancel" and cancellation == "streams":
+        elif irs == "cancel" and bound == "streams":
             candidates += cancelling_streams(hops, loop)
         elif irs == "cancel":
-            candidates += cancelling_antennas(hops, loop, cancellation)
+            candidates += cancelling_antennas(hops, loop, bound)
         else:
             candidates += steering(hops, loop)
-    return Problem(channels, budget, irs, cancellation, hardware, candidates)
+    return Problem(channels, budget, irs, bound, hardware, candidates)
 
 
 def _role(channels: Channels, irs: str | None, hardware: Hardware) -> str:
@@ -143,12 +143,12 @@ def _role(channels: Channels, irs: str | None, hardware: Hardware) -> str:
     return irs
 
 
-def _loop(channels: Channels, budget: LinkBudget, irs: str, cancellation: str) -> Loop:
+def _loop(channels: Channels, budget: LinkBudget, irs: str, bound: str) -> Loop:
     """The relay's loop as a role counts it; only two roles count the path over the IRS."""
     if irs in ("cancel", "fixed"):
         outward, inward = channels.cascade(irs)
         # One radius serves all links that share a surface, but views and settings differ by link.
-        if irs == "fixed" or cancellation == "streams" or not is_shared(outward, inward):
+        if irs == "fixed" or bound == "streams" or not is_shared(outward, inward):
             check_surface_copies(outward, inward)
     else:
         outward, inward = channels.source_relay[..., :0], channels.relay_destination[..., :0, :]
