@@ -4,8 +4,6 @@ import io
 import itertools
 import pickle
 import struct
-import subprocess
-import sys
 import tracemalloc
 import zipfile
 import zlib
@@ -338,13 +336,6 @@ def test_other_files_are_named_for_what_they_are(content, message):
 def test_a_missing_file_is_named_without_its_variable():
     with pytest.raises(FileNotFoundError, match="'absent.mat'"):
         both_hops("absent.mat:H")
-
-
-def test_the_readers_libraries_load_only_when_needed():
-    slow = {"h5py", "scipy.io", "scipy.stats", "skrf"}
-    code = f"import sys, irsbook.files; print({slow} & set(sys.modules))"
-    root = Path(__file__).parents[2]
-    assert subprocess.check_output([sys.executable, "-c", code], cwd=root).strip() == b"set()"
 
 
 @real_files

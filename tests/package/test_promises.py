@@ -135,6 +135,8 @@ def test_a_fresh_import_is_light_and_yet_reaches_everything():
 import sys, irsbook, irsbook.cli
 irsbook.cli.make_parser().format_help()
 assert not {"numpy", "numba", "yaml"} & {*sys.modules}
+import irsbook.files
+assert not {"h5py", "scipy.io", "scipy.optimize", "scipy.stats", "skrf"} & {*sys.modules}
 assert {*irsbook.__all__, "surface"} <= {*dir(irsbook)}
 assert irsbook.surface.fit_setting and irsbook.allocation.saddle_point
 assert irsbook.studies.published is irsbook.companion.audit.published
