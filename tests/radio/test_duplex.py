@@ -67,14 +67,14 @@ def test_an_unknown_leak_gives_the_scalar_game(rsi_bound):
 
 
 def test_one_antenna_reaches_the_best_relay_power():
-    kappa, beta, leak, bound = 1e-3, 1e-4, 50, 0.04
+    kappa, beta, leak, rsi_bound = 1e-3, 1e-4, 50, 0.04
     power = np.linspace(0, 10, 100_001)
-    loudest = (leak + bound**0.5) ** 2 * power
-    noise = 1 + 90 * kappa + kappa * loudest + bound * power
+    loudest = (leak + rsi_bound**0.5) ** 2 * power
+    noise = 1 + 90 * kappa + kappa * loudest + rsi_bound * power
     first = 90 / (noise + beta * (1 + (1 + kappa) * (90 + loudest)))
     second = 4 * power / (1 + 4 * kappa * power + beta * (1 + 4 * (1 + kappa) * power))
     channels = Channels([[3]], [[2]], self_interference=[[leak]])
-    design = radio.full_duplex(channels, LinkBudget(10, 10, bound), FrontEnd(kappa, beta))
+    design = radio.full_duplex(channels, LinkBudget(10, 10, rsi_bound), FrontEnd(kappa, beta))
     assert design.rate == pytest.approx(np.log2(1 + np.minimum(first, second).max()), abs=1e-3)
     assert design.stop_reason == "converged" and design.converged
 

@@ -72,7 +72,7 @@ def test_the_score_of_one_stream_is_the_optimum_of_its_semidefinite_program(seed
     """With one stream the bound is concave in B = V V^H, and here its optimum has rank one."""
     rng = np.random.default_rng(seed)
     channel, leak, f = 2 * gaussian(rng, 3, 1), 3 * gaussian(rng, 3, 2), gaussian(rng, 2, 2)
-    q, kappa, beta, bound = f @ h(f), 0.01, 0.003, 0.05
+    q, kappa, beta, rsi_bound = f @ h(f), 0.01, 0.003, 0.05
     z = kappa * np.diag(np.diag(q))
     received = np.eye(3) + (1 + kappa) * channel @ h(channel) + leak @ (q + z) @ h(leak)
     c = np.eye(3) + kappa * channel @ h(channel) + leak @ z @ h(leak)
@@ -80,9 +80,9 @@ def test_the_score_of_one_stream_is_the_optimum_of_its_semidefinite_program(seed
     big_b = cp.Variable((3, 3), hermitian=True)
     b, s, r = beta * cp.diag(cp.real(cp.diag(big_b))), cp.Variable(), cp.Variable()
     slope = big_b @ leak @ z + b @ leak @ (q + z)
-    penalty = 2 * bound**0.5 * cp.norm(cp.hstack([cp.real(slope), cp.imag(slope)]), "fro")
-    penalty += bound * np.linalg.eigvalsh(q + z)[-1] * cp.lambda_max(big_b + b)
-    # In place of the singular value s, any real number below it gives a lower bound too.
+    penalty = 2 * rsi_bound**0.5 * cp.norm(cp.hstack([cp.real(slope), cp.imag(slope)]), "fro")
+    penalty += rsi_bound * np.linalg.eigvalsh(q + z)[-1] * cp.lambda_max(big_b + b)
+    # In place of the singular value s, any real number below it gives a lower rsi_bound too.
     value = 2 * cp.log(r) + 1 - cp.square(r - s) - cp.real(cp.trace(big_b @ c)) - penalty
     heard = cp.real(h(channel) @ big_b @ channel)
 
@@ -92,7 +92,7 @@ def test_the_score_of_one_stream_is_the_optimum_of_its_semidefinite_program(seed
 
     found = radio.score(
         Channels(channel, np.eye(2), self_interference=leak),
-        LinkBudget(1, np.trace(q).real, bound),
+        LinkBudget(1, np.trace(q).real, rsi_bound),
         radio.FrontEnd(kappa, beta),
         [[1]],
         q,
