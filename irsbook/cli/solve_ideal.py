@@ -35,7 +35,7 @@ def solve(
     with show_progress("Baselines"):
         if problem.irs == "cancel" and options.bound != "ball":
             problem = pose(channels, budget, "cancel", "ball")
-        paper = make_design(replace(problem, cancellation="ball"), "waterfill")
+        paper = make_design(replace(problem, bound="ball"), "waterfill")
         if has_leak and full.irs != "off":
             nulling = full_duplex(channels, budget, "off", options.method)
         irs = "off" if options.irs == "off" else None
