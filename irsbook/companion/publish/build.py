@@ -15,6 +15,8 @@ from irsbook.companion.publish.render import render
 from irsbook.companion.publish.scratch import staging
 from irsbook.companion.publish.sources import Book
 from irsbook.companion.publish.swap import swap_in
+from irsbook.design import full_duplex
+from irsbook.model import Channels, LinkBudget
 
 
 def build(book: Book, asked: Mapping[str, object]) -> Path:
@@ -23,6 +25,8 @@ def build(book: Book, asked: Mapping[str, object]) -> Path:
     All work happens on a copy, so a failure, a Sphinx warning or Ctrl-C changes nothing.
     """
     jobs = resolve(book.chapters.values(), asked)
+    if len(jobs) > 1:  # On a new installation, chapters that start together would each compile.
+        full_duplex(Channels([[1]], [[1]]), LinkBudget(1, 1, 1))
     with staging(book.root / "_build") as stage:
         book.copy_to(stage)
         figures, answers = stage / "figures", stage / "answers"
