@@ -1,7 +1,12 @@
 """With other than the inferred parameters, a chapter shows no published point or verdict."""
 
 import pytest
-from test_every_chapter_parameters import CHAPTERS, empty_folder, outputs  # noqa: F401
+from test_every_chapter_parameters import (  # noqa: F401
+    CHAPTERS,
+    empty_folder,
+    no_search_twice,
+    outputs,
+)
 
 
 @pytest.mark.parametrize(

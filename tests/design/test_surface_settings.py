@@ -1,5 +1,7 @@
 """The choice among a surface's settings goes by the rate of the whole link."""
 
+from functools import cache
+
 import numpy as np
 import pytest
 
@@ -16,13 +18,19 @@ from irsbook import (
 from irsbook.surface import fit_setting
 
 
+@cache
+def weak_surface(leak, error):
+    """Channels, a budget, and their design without the surface."""
+    channels = rayleigh(Antennas(3, 4, 4, 3, 6), 40, leak_variance=leak).with_irs_gain(3e-3)
+    budget = LinkBudget(50, 50, 0.01 if leak else 75, errors=ErrorBounds.uniform(error))
+    return channels, budget, full_duplex(channels, budget, "off")
+
+
 @pytest.mark.parametrize("irs", ["source", "destination"])
 @pytest.mark.parametrize("hardware", ["ideal", [0, 1, -1]], ids=str)
 @pytest.mark.parametrize(("leak", "error"), [(10, 0), (10, 1e-4), (None, 0)])
 def test_a_helping_surface_that_can_absorb_is_never_below_none(irs, hardware, leak, error):
-    channels = rayleigh(Antennas(3, 4, 4, 3, 6), 40, leak_variance=leak).with_irs_gain(3e-3)
-    budget = LinkBudget(50, 50, 0.01 if leak else 75, errors=ErrorBounds.uniform(error))
-    off = full_duplex(channels, budget, "off")
+    channels, budget, off = weak_surface(leak, error)
     design = full_duplex(channels, budget, irs, hardware=hardware)
     assert (design.rate >= off.rate * (1 - 1e-8)).all()
     switched_off = ~design.irs_setting.any(axis=-1)

@@ -9,6 +9,7 @@ import shutil
 import subprocess
 import sys
 import tomllib
+from functools import cache
 from unittest import mock
 
 import numpy as np
@@ -56,16 +57,21 @@ def test_the_lowest_versions_that_ci_tests_are_the_lower_bounds():
         assert versions[canonicalize_name(needed.name)] == Version(bound), needed
 
 
-def make_accepts(minor, system="Linux", machine="x86_64"):
-    """Whether the Makefile's check passes Python 3.minor on a kind of machine."""
+@cache
+def check_in_makefile():
     command = ["make", "--no-print-directory", "--dry-run", "--always-make", ".venv/.created"]
     (check,) = re.findall(r"-c '(.*?)'", call(*command, cwd=BOOK.root), re.DOTALL)
+    return check
+
+
+def make_accepts(minor, system="Linux", machine="x86_64"):
+    """Whether the Makefile's check passes Python 3.minor on a kind of machine."""
     with (
         mock.patch.multiple(platform, system=lambda: system, machine=lambda: machine),
         mock.patch.object(sys, "version_info", (3, minor, 0)),
         pytest.raises(SystemExit) as ended,
     ):
-        exec(check, {})
+        exec(check_in_makefile(), {})
     return not ended.value.code
 
 
