@@ -82,7 +82,7 @@ def test_the_score_of_one_stream_is_the_optimum_of_its_semidefinite_program(seed
     slope = big_b @ leak @ z + b @ leak @ (q + z)
     penalty = 2 * rsi_bound**0.5 * cp.norm(cp.hstack([cp.real(slope), cp.imag(slope)]), "fro")
     penalty += rsi_bound * np.linalg.eigvalsh(q + z)[-1] * cp.lambda_max(big_b + b)
-    # In place of the singular value s, any real number below it gives a lower rsi_bound too.
+    # In place of the singular value s, any real number below it gives a lower bound too.
     value = 2 * cp.log(r) + 1 - cp.square(r - s) - cp.real(cp.trace(big_b @ c)) - penalty
     heard = cp.real(h(channel) @ big_b @ channel)
 
