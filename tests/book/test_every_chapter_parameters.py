@@ -81,6 +81,9 @@ REPEATED = (
     "irsbook.radio.score",
     "irsbook.surface.fit_setting",
     "irsbook.surface.optimise_phases",
+    "irsbook.companion.studies.cancellation_picture.geometry",
+    "irsbook.companion.studies.vessels.vessel",
+    "irsbook.companion.theory.matrix_checks.rotation",
     "irsbook.companion.theory.numerical_max_min",
 )
 

@@ -62,7 +62,8 @@ def test_the_saved_design_scores_what_the_chapter_reports(tmp_path, batch, wideb
     stored, links = open_design(saved), shown["links"]
     assert stored.budget.rsi_bound == irsbook.estimate_leak(recorded, wideband=wideband).rsi_bound
     *sent, _ = stored.shaped_for(links, wideband=wideband)
-    score = radio.score(links, stored.budget, stored.front_end, *sent, wideband=wideband)
+    options = {"wideband": wideband, "attack_steps": 0}
+    score = radio.score(links, stored.budget, stored.front_end, *sent, **options)
     assert score.rate.shape == (batch[:-1] if wideband else batch)
     assert score.rate.min() > 1
     np.testing.assert_allclose(score.rate, shown["design"].rate, atol=1e-3)
