@@ -15,7 +15,7 @@ from irsbook._runtime.parallel import in_chunks
 from irsbook.allocation.game import check_ratio
 from irsbook.allocation.water_filling import water_fill
 from irsbook.model.budget import ErrorBounds, LinkBudget
-from irsbook.model.channels import CASCADES, Channels
+from irsbook.model.channels import CASCADES, DIRECT_LINKS, Channels
 from irsbook.model.rates import hop_channel
 from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
 from irsbook.surface.phases import optimise_phases
@@ -23,7 +23,6 @@ from irsbook.surface.phases import optimise_phases
 # Phases take nearly all of a design's time, and every method and duplex mode uses the same ones.
 # So each hop's latest are kept, with what they were found for, as long as their channels live.
 _PHASES: WeakKeyDictionary[Channels, dict[str, tuple[object, Complexes]]] = WeakKeyDictionary()
-_DIRECT_LINKS = {"source": "source_relay", "destination": "relay_destination"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -99,7 +98,7 @@ def hop_settings(
 
     There are two if the IRS helps and can absorb: its best phases, and switched off.
     """
-    link = _DIRECT_LINKS[hop]
+    link = DIRECT_LINKS[hop]
     power = budget.source_power if hop == "source" else budget.relay_power
     thermal = budget.relay_noise if hop == "source" else budget.destination_noise
     error = getattr(budget.errors, link)
@@ -138,7 +137,7 @@ def _phases(
     if theta is None or found_for != arguments:
         # The noise differs by realization and the phases depend on it, so it goes into the links.
         scale = (noise**-0.5).reshape(*channels.batch_shape, 1, 1)
-        names = _DIRECT_LINKS[hop], CASCADES[hop][1]
+        names = DIRECT_LINKS[hop], CASCADES[hop][1]
         scaled = Channels._adopt(channels.links | {n: channels.links[n] * scale for n in names})
         theta = frozen(optimise_phases(scaled, hop, power, hardware=hardware).theta)
         latest[hop] = arguments, theta
@@ -147,7 +146,7 @@ def _phases(
 
 def helped_error(channels: Channels, errors: ErrorBounds, hop: str) -> Reals:
     """The bound on the squared error of a hop that the IRS helps, direct path included."""
-    direct = getattr(errors, _DIRECT_LINKS[hop])
+    direct = getattr(errors, DIRECT_LINKS[hop])
     outward, inward = map(flatten_batch, channels.cascade(hop))
     spread = path_error(outward, inward, errors, CASCADES[hop])
     return (direct**0.5 + spread) ** 2 if errors.cross_terms else direct + spread**2

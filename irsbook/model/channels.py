@@ -19,6 +19,8 @@ CASCADES = {
     "destination": ("relay_irs", "irs_destination"),
 }
 ROLES = (*CASCADES, "off", "fixed")
+# Hop -> its link that does not pass the surface.
+DIRECT_LINKS = {"source": "source_relay", "destination": "relay_destination"}
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)

@@ -11,14 +11,13 @@ from irsbook._runtime.parallel import in_chunks
 from irsbook._runtime.rounding import snapped
 from irsbook.allocation.game import check_ratio
 from irsbook.allocation.water_filling import water_fill
-from irsbook.model.channels import CASCADES, Channels
+from irsbook.model.channels import CASCADES, DIRECT_LINKS, Channels
 from irsbook.model.rates import hop_channel
 from irsbook.surface.hardware import HardwareLike, read_hardware
 from irsbook.surface.hop_capacity import BITS, HelpedHop
 from irsbook.surface.hop_phases import ascend, start_search
 from irsbook.surface.hop_states import settle
 
-_LINKS = {"source": "source_relay", "destination": "relay_destination"}
 # A search ends when its next step promises less than this share of the rate.
 _ROUGH, _FINE = 1e-6, 1e-9
 
@@ -89,7 +88,7 @@ def optimise_phases(
     def work(part: slice) -> None:
         with np.errstate(over="ignore", invalid="ignore"):
             links = amplitude * direct[part], amplitude * outward[part], inward[part]
-        hops = _balanced(HelpedHop(*links), f"{_LINKS[hop]} with {CASCADES[hop][0]}")
+        hops = _balanced(HelpedHop(*links), f"{DIRECT_LINKS[hop]} with {CASCADES[hop][0]}")
         aligned = snapped(_strengthen_all(hops, initial[0]), BITS)
         rounded = (
             snapped(hops.direct, BITS),
