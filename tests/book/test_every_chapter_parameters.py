@@ -120,7 +120,7 @@ def outputs(chapter, values, draw=False):
     """Yield what each cell shows, a figure as its data. A warning is an error."""
     shown = io.StringIO()
 
-    def figure(figure, name, frame, *, caption, alt):
+    def figure(figure, name, frame, *, caption, alt, luck=None):
         print(text := f"{caption} {alt} {'' if frame is None else frame.to_csv(**DIGITS)}")
         content = (name, text, *(panel.dataLim.get_points().tobytes() for panel in figure.axes))
         if draw and content not in DRAWN:  # where Matplotlib objects to empty or singular axes

@@ -5,6 +5,7 @@ import os
 import re
 from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import matplotlib.pyplot as plt
 import pandas as pd
@@ -25,7 +26,13 @@ _shown: dict[str, Figure] = {}
 
 
 def figure(
-    figure: Figure, name: str, frame: pd.DataFrame | None, *, caption: str, alt: str
+    figure: Figure,
+    name: str,
+    frame: pd.DataFrame | None,
+    *,
+    caption: str,
+    alt: str,
+    luck: Mapping[str, float] | None = None,
 ) -> None:
     """Show a figure; under ``irsbook build`` or ``run``, also write NAME.svg and NAME.csv.
 
@@ -43,9 +50,15 @@ def figure(
         Markdown, shown below the figure.
     alt
         Plain text for a reader who cannot see the figure.
+    luck
+        For the result of a search: how far each of these columns of ``frame`` can move on another
+        processor. While none moves further, a build leaves the stored files in ``figures/`` as
+        they are, and only the site shows the new ones. Draw such a figure from rounded numbers.
     """
     if not re.fullmatch(r"[a-z0-9]+(_[a-z0-9]+)*", name):
         raise ValueError(f"a figure's name is lower-case words and underscores, not {name!r}")
+    for column in luck or {}:
+        require_known(column, [] if frame is None else list(frame), "a column of the figure")
     if folder := os.environ.get(FOLDER_VARIABLE):
         for kind in ("svg", "pdf") if os.environ.get(PDF_VARIABLE) else ("svg",):
             Path(folder, f"{name}.{kind}").write_bytes(render(figure, kind))
@@ -56,7 +69,9 @@ def figure(
     plt.close(figure)
     _shown[name] = figure
     caption, alt = " ".join(caption.split()), " ".join(alt.split())
-    about = {"role": "figure", "name": name, "caption": caption, "alt": alt}
+    about: dict[str, Any] = {"role": "figure", "name": name, "caption": caption, "alt": alt}
+    if luck:
+        about["luck"] = dict(luck)
     shown = {"image/png": image, "text/plain": f"<Figure {name}>"}
     display(shown, raw=True, metadata={"irsbook": about, "image/png": {"alt": alt}})
     below = caption_of(about, nearest_targets())
