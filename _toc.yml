@@ -19,11 +19,11 @@ parts:
       - file: book/stream_cancellation
       - file: book/real_surface
       - file: book/real_radio
-      - file: book/your_channels
       - file: book/conclusion
   - caption: Appendices
     numbered: 1
     chapters:
+      - file: book/your_channels
       - file: book/reproduction
       - file: book/surface_details
       - file: book/paper_algorithms
