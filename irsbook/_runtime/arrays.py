@@ -19,6 +19,11 @@ def flatten_batch(matrices: Complexes) -> Complexes:
     return matrices.reshape(math.prod(matrices.shape[:-2]), *matrices.shape[-2:])
 
 
+def without_copies(matrices: NDArray) -> NDArray:
+    """A view in which each batch axis that only broadcasting has filled is of length 1."""
+    return matrices[tuple(slice(None if step else 1) for step in matrices.strides[:-2])]
+
+
 def frozen(values: NDArray) -> NDArray:
     """Mark an array read-only and return it."""
     values.flags.writeable = False

@@ -14,8 +14,13 @@ LINKS = {
     "source_irs": ("irs", "source"),
     "irs_destination": ("destination", "irs"),
 }
-# All that Channels may hold. The leak is measured, not drawn, and rsi_bound bounds its error.
-MATRICES = LINKS | {"self_interference": ("relay_rx", "relay_tx")}
+# All that Channels may hold, in the order of its arguments. Only LINKS are drawn by rayleigh, and
+# have error bounds of their own; rsi_bound bounds the leak's error.
+MATRICES = LINKS | {
+    "self_interference": ("relay_rx", "relay_tx"),
+    "source_destination": ("destination", "source"),
+    "irs_coupling": ("irs", "irs"),
+}
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The channel matrices of one realization or a batch."""
 
+import math
 from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
@@ -8,9 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from irsbook._runtime import checks
-from irsbook._runtime.arrays import Complexes, frozen
+from irsbook._runtime.arrays import Complexes, frozen, without_copies
 from irsbook._runtime.limits import check_memory
 from irsbook.model.antennas import MATRICES, Antennas
+from irsbook.model.multiport import TOLERANCE, check_passive, incident_waves
 
 # Role of the IRS -> the links into and out of the surface that it needs.
 CASCADES = {
@@ -21,6 +23,13 @@ CASCADES = {
 ROLES = (*CASCADES, "off", "fixed")
 # Hop -> its link that does not pass the surface.
 DIRECT_LINKS = {"source": "source_relay", "destination": "relay_destination"}
+# Direct link -> the links into and out of the surface that join the same two arrays.
+DETOURS = {
+    "source_relay": CASCADES["source"],
+    "relay_destination": CASCADES["destination"],
+    "self_interference": CASCADES["cancel"],
+    "source_destination": ("source_irs", "irs_destination"),
+}
 
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
@@ -46,6 +55,14 @@ class Channels:
         The leak :math:`\\hat H`, ``(..., relay_rx, relay_tx)``: the part of the channel from the
         relay's transmitter to its receiver that has been measured, with no path over the IRS in
         it. The budget's ``rsi_bound`` then bounds the unknown part about it.
+    source_destination
+        The direct path, ``(..., destination, source)``. It disturbs the destination in full
+        duplex, which only :mod:`irsbook.radio` models. In half duplex it plays no part, since the
+        destination does not listen while the source sends.
+    irs_coupling
+        The scattering parameters :math:`S` among the elements, ``(..., irs, irs)``, with no
+        singular value above 1 (1.001 passes as an error of measurement); see :meth:`at`. Only
+        :mod:`irsbook.radio` designs for it.
 
     Examples
     --------
@@ -63,6 +80,8 @@ class Channels:
     source_irs: Complexes | None
     irs_destination: Complexes | None
     self_interference: Complexes | None
+    source_destination: Complexes | None
+    irs_coupling: Complexes | None
 
     def __init__(
         self,
@@ -73,11 +92,12 @@ class Channels:
         source_irs: ArrayLike | None = None,
         irs_destination: ArrayLike | None = None,
         self_interference: ArrayLike | None = None,
+        source_destination: ArrayLike | None = None,
+        irs_coupling: ArrayLike | None = None,
     ) -> None:
         hops = (source_relay, relay_destination)
-        given = checks.aligned(
-            *hops, relay_irs, irs_relay, source_irs, irs_destination, self_interference
-        )
+        surface = (relay_irs, irs_relay, source_irs, irs_destination)
+        given = checks.aligned(*hops, *surface, self_interference, source_destination, irs_coupling)
         arrays = {
             link: checks.numeric(link, value)
             for link, value in zip(MATRICES, given, strict=True)
@@ -86,16 +106,30 @@ class Channels:
         shapes = {link: array.shape for link, array in arrays.items()}
         batch = _batch_shape(shapes)
         _antennas(shapes)
+        if "irs_coupling" in arrays:
+            arrays["irs_coupling"] = without_copies(arrays["irs_coupling"])
         check_memory(16 * sum(array.size for array in arrays.values()), "these channels")
         for link, array in arrays.items():
             copy = np.array(array, dtype=np.complex128, order="C")
             checks.finite(link, copy)
+            if link == "irs_coupling":
+                check_passive(copy)
             arrays[link] = np.broadcast_to(copy, batch + copy.shape[-2:])
         self._set(arrays)
 
     def _set(self, links: dict[str, Complexes]) -> None:
         for link in MATRICES:
             object.__setattr__(self, link, frozen(links[link]) if link in links else None)
+
+    def __getstate__(self) -> dict[str, Complexes]:
+        links = self.links
+        if self.irs_coupling is not None:  # A pickle would hold a shared one once for each draw.
+            links["irs_coupling"] = without_copies(self.irs_coupling)
+        return links
+
+    def __setstate__(self, state: dict[str, Complexes | None]) -> None:
+        links = {link: h for link, h in state.items() if h is not None}
+        self._set(_broadcast(links, links["source_relay"].shape[:-2]))
 
     @classmethod
     def _adopt(cls, links: dict[str, Complexes]) -> "Channels":
@@ -122,8 +156,13 @@ class Channels:
     def __getitem__(self, index: Any) -> "Channels":
         if not self.batch_shape:
             raise IndexError("these channels are one realization, not a batch")
-        index = (*(index if isinstance(index, tuple) else (index,)), slice(None), slice(None))
-        return self._adopt({link: array[index] for link, array in self.links.items()})
+        index = index if isinstance(index, tuple) else (index,)
+        links = self.links
+        coupling = links.pop("irs_coupling", None)
+        chosen = {link: array[*index, :, :] for link, array in links.items()}
+        if coupling is not None:
+            chosen["irs_coupling"] = _still_shared(coupling, index)
+        return self._adopt(chosen)
 
     def __repr__(self) -> str:
         return f"Channels({', '.join(f'{link}={h.shape}' for link, h in self.links.items())})"
@@ -140,9 +179,106 @@ class Channels:
     def with_irs_gain(self, gain: float) -> "Channels":
         """Channels in which every path over the IRS has ``gain`` times the power (linear)."""
         amplitude = checks.real("gain", gain) ** 0.25
+        ends = {link for detour in DETOURS.values() for link in detour}
         return self._adopt(
-            {link: h * amplitude if "irs" in link else h for link, h in self.links.items()}
+            {link: h * amplitude if link in ends else h for link, h in self.links.items()}
         )
+
+    def at(self, reflections: ArrayLike | None) -> "Channels":
+        r"""The direct links with the surface folded in: channels without a surface.
+
+        Each becomes direct + outward :math:`\Theta (I - S \Theta)^{-1}` inward, where
+        :math:`\Theta` has the reflections on its diagonal and :math:`S` is ``irs_coupling``, or 0.
+        So there is a ``self_interference`` or a ``source_destination`` wherever the surface joins
+        their ends, even if there was none before. A resonance, at which the inverse has a norm
+        above 1,000, is refused.
+
+        Parameters
+        ----------
+        reflections
+            ``(..., irs)``, of modulus at most 1, such as a design's ``irs_reflections``. Leading
+            axes broadcast against the batch from the right, so one setting for each of
+            ``(draws, subcarriers)`` is ``(draws, 1, irs)``. ``None`` leaves the surface out.
+
+        Examples
+        --------
+        >>> surface = {"relay_irs": [[0.5]], "irs_relay": [[0.5]], "irs_coupling": [[0.5]]}
+        >>> Channels([[1]], [[1]], **surface).at([1]).self_interference
+        array([[0.5+0.j]])
+        """
+        links = self.links
+        direct = {link: links[link] for link in DETOURS if link in links}
+        if reflections is None:
+            return self._adopt(direct)
+        theta = _checked_reflections(reflections, self.antennas.irs)
+        batch = checks.common_batch(channels=self.batch_shape, reflections=theta.shape[:-1])
+        detours = {link: way for link, way in DETOURS.items() if theta.size and {*way} <= {*links}}
+        waves = {inward: links[inward] for inward, _ in detours.values()}
+        entries = sum(math.prod(h.shape[-2:]) for h in (*waves.values(), *direct.values()))
+        check_memory(3 * 16 * math.prod(batch) * entries, "the paths over the surface")
+        if waves and self.irs_coupling is not None:
+            together = np.concatenate(list(waves.values()), axis=-1)
+            starts = np.cumsum([h.shape[-1] for h in waves.values()])[:-1]
+            parts = np.split(incident_waves(self.irs_coupling, theta, together), starts, axis=-1)
+            waves = dict(zip(waves, parts, strict=True))
+        for link, (inward, outward) in detours.items():
+            direct[link] = direct.get(link, 0) + links[outward] @ (theta[..., None] * waves[inward])
+        return self._adopt(_broadcast(direct, batch))
+
+
+def refuse_unmodelled(channels: Channels, *, half_duplex: bool = False) -> None:
+    """Refuse the links that the paper's model lacks, unless they are zero.
+
+    In ``half_duplex`` the direct path does no harm: the destination does not listen to the source.
+    """
+    checks.instance("channels", channels, Channels)
+    coupling, direct = channels.irs_coupling, channels.source_destination
+    if coupling is not None and without_copies(coupling).any():
+        raise ValueError(
+            "these channels hold irs_coupling, but this takes the elements for uncoupled. Use the"
+            " real radio, irsbook.radio, or fold one setting in with channels.at(reflections)"
+        )
+    if direct is not None and not half_duplex and direct.any():
+        raise ValueError(
+            "these channels hold source_destination, but the ideal radio's destination never hears"
+            " the source. Use the real radio, irsbook.radio. To neglect that path, leave it out:"
+            ' Channels(**channels.links | {"source_destination": None})'
+        )
+
+
+def _checked_reflections(reflections: ArrayLike, elements: int) -> Complexes:
+    theta = checks.numeric("reflections", reflections).astype(np.complex128)
+    if theta.shape[-1:] != (elements,) or 0 in theta.shape[:-1]:
+        raise ValueError(
+            f"reflections must be shaped (..., {elements}), one for each element of these"
+            f" channels' surface, not {theta.shape}"
+        )
+    checks.finite("reflections", theta)
+    if (largest := np.abs(theta).max(initial=0)) > 1 + TOLERANCE:
+        raise ValueError(
+            f"reflections has the modulus {largest:.6g}, but a passive surface cannot exceed 1;"
+            " give complex reflections, neither phases nor the numbers of states"
+        )
+    return theta
+
+
+def _broadcast(links: dict[str, Complexes], batch: tuple[int, ...]) -> dict[str, Complexes]:
+    return {link: np.broadcast_to(h, batch + h.shape[-2:]) for link, h in links.items()}
+
+
+def _still_shared(matrices: Complexes, index: tuple[Any, ...]) -> Complexes:
+    """Some of a batch. A list or a mask as the index would copy a shared matrix for each draw."""
+    if all(isinstance(part, int | np.integer | slice) for part in index):
+        return matrices[index]
+    distinct = without_copies(matrices)
+    numbers = np.arange(math.prod(distinct.shape[:-2])).reshape(distinct.shape[:-2])
+    chosen = np.asarray(np.broadcast_to(numbers, matrices.shape[:-2])[index])
+    needed = chosen
+    for axis in range(chosen.ndim):
+        if not np.diff(needed, axis=axis).any():
+            needed = needed[(slice(None),) * axis + (slice(1),)]
+    gathered = distinct[np.unravel_index(needed, numbers.shape)]
+    return np.broadcast_to(gathered, chosen.shape + matrices.shape[-2:])
 
 
 def _batch_shape(shapes: dict[str, tuple[int, ...]]) -> tuple[int, ...]:

@@ -222,6 +222,8 @@ class Scene:
         check_memory(2 * size, f"realizations={count} of subcarriers={self.subcarriers}")
         links = {}
         for link, arrays in MATRICES.items():
+            if link in ("source_destination", "irs_coupling"):
+                continue
             if "irs" in arrays and not self.elements:
                 continue
             if link in _FAR_KEYS:
