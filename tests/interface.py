@@ -13,6 +13,8 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
+import pandas as pd
+
 import irsbook
 from irsbook.cli import make_parser
 from irsbook.companion.publish.sources import Book
@@ -79,6 +81,17 @@ def parameters(chapter):
     return {name: repr(parameter.default) for name, parameter in chapter.parameters.items()}
 
 
+def figures(notebook, folder):
+    """The figures of an executed chapter, each with the columns of its CSV in ``folder``."""
+    outputs = (output for cell in notebook.cells for output in cell.get("outputs", []))
+    about = (output.get("metadata", {}).get("irsbook", {}) for output in outputs)
+    tables = {path.stem: path for path in folder.rglob("*.csv")}
+    return {
+        name: list(pd.read_csv(tables[name]).columns) if name in tables else []
+        for name in (entry["name"] for entry in about if entry.get("role") == "figure")
+    }
+
+
 def _offered(book):
     modules = [m.name for m in pkgutil.iter_modules(irsbook.__path__, "irsbook.") if m.ispkg]
     for module in ["irsbook", *modules]:
@@ -124,7 +137,8 @@ def _promises(book):
                     names[f"{path}.{name}"] = arguments(method)
     chapters = {name: parameters(chapter) for name, chapter in book.chapters.items()}
     parts = {"names": names, "classes": classes, "results": results}
-    return parts | {"flags": flags(), "chapters": chapters}
+    drawn = {name: figures(c.read(), book.root / "figures") for name, c in book.chapters.items()}
+    return parts | {"flags": flags(), "chapters": chapters, "figures": drawn}
 
 
 if __name__ == "__main__":

@@ -65,7 +65,7 @@ def test_the_choices_and_names_are_those_of_the_library():
     assert {p: HALF_DUPLEX_NAMES[p, False] for p in POWERS} == REPORTED_NAMES
 
 
-@pytest.mark.parametrize("release", ["interface_v1.json", "interface_v1_1.json"])
+@pytest.mark.parametrize("release", [f"interface_v{v}.json" for v in ("1", "1_1", "1_2")])
 def test_every_abbreviation_of_a_release_means_the_same(capsys, release):
     flags = json.loads((Path(__file__).parents[1] / "data" / release).read_text())
     flags = {flag: about for flag, about in flags["flags"]["solve"].items() if flag[:2] == "--"}

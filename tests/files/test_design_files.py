@@ -22,6 +22,9 @@ RELEASED = {
     "v1": "solve channels.npz --source-power 5 --relay-power 2 --rsi-bound 30 --method waterfill",
     "v1_1": "solve channels_with_leak.npz --source-power 5 --relay-power 2 --rsi-bound 3"
     " --hardware 2bit --certify",
+    "v1_2": "solve channels_v1_2.npz --source-power 23dBm --relay-power 23dBm --noise -94dBm"
+    " --rsi-bound -110dB --transmitter-noise -35dB --receiver-distortion -60dB --wideband"
+    " --hardware 2bit",
 }
 BUDGET = irsbook.LinkBudget(5, 2, 30)
 CHANNELS = irsbook.rayleigh(irsbook.Antennas(2, 2, 3, 4, irs=8), 5)
@@ -74,7 +77,9 @@ def test_design_files_still_hold_all_of_version_1(tmp_path, monkeypatch, release
         if name.endswith(("rate", "upper_bound", "lower_bound")):
             assert np.all(today[name] >= 0.95 * value)
             assert_allclose(today[name], value, rtol=0.15)  # a better solver is no new format
-        elif "duplex" not in name and name != "certificate_boxes":
+        elif name.startswith(("radio_source", "radio_relay", "radio_dest", "radio_irs")):
+            pass  # what the search found
+        elif "duplex" not in name and name not in ("certificate_boxes", "radio_converged"):
             assert_array_equal(today[name], value)
 
 

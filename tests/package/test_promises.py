@@ -11,13 +11,16 @@ from pathlib import Path
 import interface
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose, assert_array_equal
 
 import irsbook
+from irsbook import radio
+from irsbook.cli import main
 from irsbook.companion.publish.sources import Book
 from irsbook.moved import MOVED
 
 DATA = Path(__file__).parents[1] / "data"
-RELEASES = {"1.0": "interface_v1.json", "1.1": "interface_v1_1.json"}
+RELEASES = {"1.0": "interface_v1.json", "1.1": "interface_v1_1.json", "1.2": "interface_v1_2.json"}
 
 
 @pytest.fixture(params=RELEASES)
@@ -107,6 +110,62 @@ def test_results_that_release_1_1_pickled_still_work():
     for design in (old["streams"], old["fixed"], old["helped"]):
         assert design.worst_rsi.shape == (2, 2, 2)
         assert (design.certify().upper_bound >= design.rate - 1e-9).all()
+
+
+@pytest.fixture
+def pickled():
+    return pickle.loads((DATA / "results_v1_2.pickle").read_bytes())
+
+
+def test_what_release_1_2_pickled_has_every_attribute_of_today(pickled):
+    for name in ("scene", "channels", "budget", "front_end", "hardware", "full", "half", "score"):
+        old = pickled[name]
+        assert repr(old)
+        for attribute in interface.members(type(old)):
+            getattr(old, attribute)
+    assert pickled["hardware"] == irsbook.surface.read_hardware([0.9, -0.7 + 0.2j])
+    assert_array_equal(pickled["full"].irs_states, pickled["full_states"], strict=True)
+    assert_array_equal(pickled["half"].source_irs_states, pickled["half_states"], strict=True)
+
+
+def test_the_scene_that_release_1_2_pickled_draws_the_same_channels(pickled):
+    assert pickled["scene"] == radio.Scene(subcarriers=2, antennas=(2, 2, 2, 2), elements=9)
+    assert pickled["scene"].budget == pickled["budget"]
+    then, now = pickled["channels"].links, pickled["scene"].channels(2, seed=0).links
+    assert now.keys() == then.keys()
+    for link, matrices in then.items():
+        assert_allclose(now[link], matrices, rtol=1e-9)
+
+
+def test_the_designs_that_release_1_2_pickled_are_scored_and_saved(pickled, tmp_path):
+    full = pickled["full"]
+    made_for = pickled["channels"], full.budget, full.front_end
+    design = full.source_covariance, full.relay_covariance, full.irs_setting
+    assert_allclose(radio.score(*made_for, *design, wideband=True).rate, full.rate, atol=1e-3)
+    irsbook.save_design(tmp_path / "d.npz", full, pickled["half"])
+    with np.load(tmp_path / "d.npz") as saved:
+        assert_array_equal(saved["radio_irs_states"], pickled["full_states"])
+        assert_array_equal(saved["radio_half_duplex_rate"], pickled["half"].rate)
+
+
+@pytest.mark.parametrize("suffix", ["npz", "mat"])
+def test_a_channel_file_of_release_1_2_opens_whole(pickled, suffix):
+    then = pickled["channels"].links
+    now = irsbook.load_channels(DATA / f"channels_v1_2.{suffix}").links
+    assert now.keys() == then.keys()
+    for link, matrices in then.items():
+        assert_array_equal(now[link], matrices, strict=True)
+
+
+@pytest.mark.parametrize("suffix", ["npz", "mat"])
+def test_a_design_file_of_release_1_2_gets_the_score_that_it_got(monkeypatch, capsys, suffix):
+    monkeypatch.chdir(DATA)
+    assert main(f"score channels_v1_2.npz --design design_v1_2.{suffix} --json".split()) == 0
+    now, then = json.loads(capsys.readouterr().out), json.loads(Path("score_v1_2.json").read_text())
+    assert now.keys() >= then.keys() and now["design"].keys() >= then["design"].keys()
+    assert now["budget"].items() >= then["budget"].items()
+    for name, value in then["radio"].items():
+        assert now["radio"][name] == pytest.approx(value, rel=1e-4), name
 
 
 @pytest.mark.parametrize(("old", "new"), MOVED.items())

@@ -20,7 +20,7 @@ def chapter_with(parameters, root):
     return Chapter(write_bare_chapter(root, code(parameters, "parameters")) / "book/sample.ipynb")
 
 
-@pytest.mark.parametrize("stored", [DATA / "run_v1", DATA / "run_v1_1"], ids=["1.0", "1.1"])
+@pytest.mark.parametrize("stored", sorted(DATA.glob("run_v*")), ids=lambda path: path.name)
 def test_a_record_of_an_earlier_release_repeats_its_run(tmp_path, stored):
     chapter = Book.bundled().chapter("antenna_allocation")
     execute(resolve([chapter], read_file(stored / "antenna_allocation.record.yaml")), tmp_path)
