@@ -2,6 +2,6 @@
 
 from irsbook.companion.chapter.figures import drawn, figure
 from irsbook.companion.chapter.opening import answer, start
-from irsbook.companion.chapter.prose import plain, say, table
+from irsbook.companion.chapter.prose import plain, quotable, say, table
 
-__all__ = ["answer", "drawn", "figure", "plain", "say", "start", "table"]
+__all__ = ["answer", "drawn", "figure", "plain", "quotable", "say", "start", "table"]

@@ -22,6 +22,22 @@ def say(markdown: str) -> None:
     display(markdown_output(markdown), raw=True)
 
 
+def quotable(name: str, text: object) -> str:
+    """Mark a piece of computed prose, so that a page can repeat it from the same build.
+
+    A page writes ``<data value="CHAPTER.NAME">7.29</data>``. A build renews the text between the
+    tags on the site, and ``irsbook refresh`` renews it in the page's file.
+
+    Examples
+    --------
+    >>> print(quotable("joint", f"{7.2913:.2f}"))
+    <data value="joint">7.29</data>
+    """
+    if not re.fullmatch(r"[a-z]+(_[a-z]+)*", name):
+        raise ValueError(f"a quotable's name is lower-case words and underscores, not {name!r}")
+    return f'<data value="{name}">{" ".join(str(text).split())}</data>'
+
+
 def plain(text: object) -> str:
     r"""Escape a user's text, so that Markdown shows it on one line as it was typed.
 
