@@ -9,7 +9,7 @@ import numpy as np
 from irsbook._runtime import checks
 from irsbook._runtime.arrays import Complexes, Reals
 from irsbook._runtime.limits import MAX_ELEMENTS, check_memory
-from irsbook.model.antennas import MATRICES, Antennas
+from irsbook.model.antennas import LINKS, MATRICES, Antennas
 from irsbook.model.budget import LinkBudget
 from irsbook.model.channels import Channels
 from irsbook.model.draws import realization_bytes
@@ -20,6 +20,7 @@ from irsbook.radio.scene_propagation import (
     PATH_LOSSES,
     SPEED_OF_LIGHT,
     echoes,
+    scatterer_coupling,
     street_loss_db,
     tap_delays,
 )
@@ -33,7 +34,9 @@ _FAR_KEYS = {
     "relay_destination": 2100,
     "source_irs": 2200,
     "irs_destination": 2300,
+    "source_destination": 2400,
 }
+_ECHO_KEY = 2500
 # Field -> its least and its greatest value. They are narrow enough to catch hertz given for GHz.
 _RANGES = {
     "carrier_ghz": (0.01, 1000),
@@ -50,8 +53,10 @@ _RANGES = {
     "k_factor_db": (-math.inf, 300),
     "delay_spread_ns": (0, 1e6),
     "rsi_bound_db": (-math.inf, 0),
+    "echo_db": (-math.inf, 0),
+    "direct_loss_db": (0, math.inf),
 }
-_OPTIONAL = ("isolation_db", "relay_power_dbm", "k_factor_db")
+_OPTIONAL = ("isolation_db", "relay_power_dbm", "k_factor_db", "echo_db", "direct_loss_db")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -65,7 +70,7 @@ class Scene:
 
     The links from the source and to the destination have a path loss, a direct path and twelve
     echoes, which fade independently at each antenna and element. No link's mean gain is above that
-    of free space. The destination hears the source only over the surface.
+    of free space.
 
     Parameters
     ----------
@@ -101,6 +106,17 @@ class Scene:
         The root-mean-square spread of a far link's delays, the direct path among them.
     rsi_bound_db
         :math:`T_r`, the bound on the squared norm of the leak's unknown part, as a power gain.
+    coupled
+        Whether the elements couple, as isotropic scatterers do: neighbours at about -14 dB. That
+        gives the channels an ``irs_coupling``, and changes the surface's four links to match. The
+        panel's own fixed reflection is left out.
+    echo_db
+        The mean power gain of the leak's echoes from the surroundings, for each antenna pair. They
+        fade over the band, are drawn anew in each realization, and pass the shield. The relay has
+        measured them with the rest of ``self_interference``. ``None`` is no echoes.
+    direct_loss_db
+        What a building takes from the path ``source_destination``, beyond its path loss. ``None``
+        blocks it, so that the destination hears the source only over the surface.
 
     Examples
     --------
@@ -129,6 +145,9 @@ class Scene:
     k_factor_db: float | None = None
     delay_spread_ns: float = 50.0
     rsi_bound_db: float = -110.0
+    coupled: bool = False
+    echo_db: float | None = None
+    direct_loss_db: float | None = None
 
     def __post_init__(self) -> None:
         checked: dict[str, object] = {
@@ -136,6 +155,7 @@ class Scene:
             "antennas": _four_counts(self.antennas),
             "elements": checks.count("elements", self.elements, 0, MAX_ELEMENTS),
             "path_loss": checks.choice("path_loss", self.path_loss, PATH_LOSSES),
+            "coupled": _flag("coupled", self.coupled),
         }
         for name, (least, most) in _RANGES.items():
             if getattr(self, name) is not None or name not in _OPTIONAL:
@@ -221,19 +241,44 @@ class Scene:
         size = count * self.subcarriers * realization_bytes(self.sizes)
         check_memory(2 * size, f"realizations={count} of subcarriers={self.subcarriers}")
         links = {}
-        for link, arrays in MATRICES.items():
-            if link in ("source_destination", "irs_coupling"):
-                continue
+        for link, arrays in LINKS.items():
             if "irs" in arrays and not self.elements:
                 continue
             if link in _FAR_KEYS:
-                matrices = self._far(link, count, seed, start)
+                links[link] = self._far(link, count, seed, start)
             else:
-                shield = self._shield() if link == "self_interference" else 1.0
-                near = shield * self._free_space(link, self.frequencies)
-                matrices = np.broadcast_to(near, (count, *near.shape))
-            links[link] = matrices[0] if realizations is None else matrices
-        return Channels._adopt(links)
+                links[link] = self._free_space(link, self.frequencies)
+        links["self_interference"] = self._leak(count, seed, start)
+        if self.direct_loss_db is not None:
+            in_the_open = self._far("source_destination", count, seed, start)
+            links["source_destination"] = from_db(-self.direct_loss_db) ** 0.5 * in_the_open
+        if self.coupled and self.elements:
+            links |= self._coupled_links(links)
+        batch = {link: np.broadcast_to(h, (count, *h.shape[-3:])) for link, h in links.items()}
+        return Channels._adopt(batch)[0] if realizations is None else Channels._adopt(batch)
+
+    def _leak(self, count: int, seed: int, start: int) -> Complexes:
+        leak = self._shield() * self._free_space("self_interference", self.frequencies)
+        if self.echo_db is None:
+            return leak
+        shape = self.sizes.shape("self_interference")
+        fading = echoes(shape, self._turns(k_factor=0), count, seed, _ECHO_KEY, start)
+        return leak + from_db(self.echo_db) ** 0.5 * fading
+
+    def _coupled_links(self, links: dict[str, Complexes]) -> dict[str, Complexes]:
+        """The coupling, and the surface's links as its elements see them among their neighbours."""
+        what = f"the coupling of elements={self.elements} on subcarriers={self.subcarriers}"
+        check_memory(16 * (2 * self.subcarriers + 4) * self.elements**2, what)
+        points = self.positions["irs"]
+        coupling = np.array([scatterer_coupling(points, f) for f in self.frequencies])
+        passed = np.eye(self.elements) - coupling
+        return {
+            "relay_irs": passed @ links["relay_irs"],
+            "source_irs": passed @ links["source_irs"],
+            "irs_relay": links["irs_relay"] @ passed,
+            "irs_destination": links["irs_destination"] @ passed,
+            "irs_coupling": coupling,
+        }
 
     def _ends(self, link: str) -> list[Reals]:
         """The points of a link's receiving array, and of its sending one."""
@@ -247,7 +292,7 @@ class Scene:
         except ValueError as error:
             if "too close" not in str(error):
                 raise
-            field = "surface" if "irs" in link else link.replace("relay", "").strip("_")
+            field = "surface" if "irs" in link else "source" if "source" in link else "destination"
             raise ValueError(
                 f"the two ends of {link} come within an eighth of a wavelength of each other;"
                 f" raise {field}_distance, which is in metres"
@@ -270,6 +315,12 @@ class Scene:
             return from_db(self.k_factor_db)
         return 0.0 if self.path_loss == "street_nlos" else from_db(_LINE_OF_SIGHT_K_DB)
 
+    def _turns(self, k_factor: float) -> Complexes:
+        """The phase factor of each echo on each subcarrier."""
+        offsets = self.frequencies - 1e9 * self.carrier_ghz
+        delays = tap_delays(1e-9 * self.delay_spread_ns, k_factor)
+        return np.exp(-2j * np.pi * np.outer(offsets, delays))
+
     def _far(self, link: str, count: int, seed: int, start: int) -> Complexes:
         ends, starts = self._ends(link)
         lengths = np.linalg.norm(ends[:, None] - starts, axis=-1)
@@ -281,15 +332,12 @@ class Scene:
             gain = np.minimum(gain, 10 ** (-loss_db / 10))
 
         # A receiver times itself by the straight path of its hop, so delays count from there.
-        hop = self.source_distance if "source" in link else self.destination_distance
+        hop = self.source_distance if "source" in link else 0.0
+        hop += self.destination_distance if "destination" in link else 0.0
         direct = np.exp(-2j * np.pi * frequencies * (lengths - hop) / SPEED_OF_LIGHT)
 
         k_factor = self._k_factor()
-        offsets = self.frequencies - 1e9 * self.carrier_ghz
-        turns = np.exp(
-            -2j * np.pi * np.outer(offsets, tap_delays(1e-9 * self.delay_spread_ns, k_factor))
-        )
-        key = _FAR_KEYS[link]
+        turns, key = self._turns(k_factor), _FAR_KEYS[link]
         if link == "source_irs":  # One generator an antenna, not one an element.
             fading = echoes((len(starts), len(ends)), turns, count, seed, key, start).mT
         else:
@@ -303,6 +351,12 @@ def _within(name: str, value: object, least: float, most: float) -> float:
     if not least <= float(value) <= most:
         raise ValueError(f"{name} must be from {least:g} to {most:g}, not {float(value):g}")
     return float(value)
+
+
+def _flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}")
+    return bool(value)
 
 
 def _four_counts(antennas: object) -> tuple[int, int, int, int]:

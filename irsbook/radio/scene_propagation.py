@@ -1,4 +1,4 @@
-"""What happens on a scene's far links: path loss, and fading over a band."""
+"""What happens on a scene's links: path loss, fading over a band, and coupling."""
 
 import numpy as np
 
@@ -33,6 +33,18 @@ def street_loss_db(distance: Reals, frequency: Reals, *, line_of_sight: bool) ->
     if line_of_sight:
         return in_sight
     return np.maximum(in_sight, 22.4 + 35.3 * metres + 21.3 * gigahertz)
+
+
+def scatterer_coupling(points: Reals, frequency: float) -> Complexes:
+    """The scattering parameters S among isotropic elements, each matched when it stands alone.
+
+    Two that are d apart have the mutual impedance j exp(-jkd) / (kd). The real parts of these
+    impedances Z give the power that the elements radiate, so S = I - 2 (Z + I)⁻¹ makes no energy.
+    """
+    one = np.eye(len(points))
+    kd = 2 * np.pi * frequency / SPEED_OF_LIGHT * np.linalg.norm(points[:, None] - points, axis=-1)
+    impedances = np.where(one, 1, 1j * np.exp(-1j * kd) / (kd + one))
+    return one - 2 * np.linalg.inv(impedances + one)
 
 
 def tap_delays(delay_spread: float, k_factor: float) -> Reals:

@@ -172,6 +172,9 @@ def test_the_budget_is_in_watts():
         ({"isolation_db": 10}, "less than the .* dB that these antennas have in free space"),
         ({"rsi_bound_db": 110}, "rsi_bound_db must be from -inf to 0"),
         ({"power_dbm": None}, "power_dbm must be one real number"),
+        ({"coupled": "no"}, "coupled must be True or False"),
+        ({"echo_db": 70}, "echo_db must be from -inf to 0"),
+        ({"direct_loss_db": -30}, "direct_loss_db must be from 0"),
         ({"source_distance": 0.002}, "raise source_distance"),
         ({"destination_distance": 0.002}, "raise destination_distance"),
         (
@@ -194,3 +197,65 @@ def test_no_field_takes_nan(name):
 def test_too_many_draws_are_refused_before_they_are_made():
     with pytest.raises(ValueError, match=r"realizations=.* GiB"):
         Scene().channels(10**7)
+
+
+REAL = replace(SMALL, coupled=True, echo_db=-70, direct_loss_db=30)
+
+
+def test_coupled_elements_carry_the_currents_of_their_impedances():
+    scene = replace(SMALL, subcarriers=1)
+    plain, coupled = scene.channels()[0], replace(scene, coupled=True).channels()[0]
+    points, theta = scene.positions["irs"], 0.9 * np.exp(1j * np.arange(5))
+    impedances = np.diag(1 + (1 + theta) / (1 - theta))  # each element's own, and its load
+    for m, n in zip(*np.nonzero(1 - np.eye(5)), strict=True):
+        kd = 2 * np.pi * 3.5e9 / C * math.dist(points[m], points[n])
+        impedances[m, n] = (math.sin(kd) + 1j * math.cos(kd)) / kd
+    matched = impedances + np.diag(1 - (1 + theta) / (1 - theta))  # the panel's own reflection
+    response = 2 * (np.linalg.inv(matched) - np.linalg.inv(impedances))
+    folded = coupled.at(theta)
+    for found, direct, outward, inward in [
+        (folded.self_interference, plain.self_interference, plain.irs_relay, plain.relay_irs),
+        (folded.source_destination, 0, plain.irs_destination, plain.source_irs),
+    ]:
+        np.testing.assert_allclose(found - direct, outward @ response @ inward, rtol=1e-9)
+
+
+@settings(max_examples=15, deadline=None, derandomize=True)
+@given(st.integers(1, 100), st.floats(0.02, 1), st.floats(0, 2 * np.pi), st.floats(0, 2 * np.pi))
+def test_a_coupled_scene_makes_no_energy(elements, distance, phase, spread):
+    channels = replace(REAL, elements=elements, surface_distance=distance).channels()
+    assert np.linalg.norm(channels.irs_coupling, 2, axis=(-2, -1)).max() <= 1 + 1e-12
+    turns = phase + spread * np.random.default_rng(0).random(elements)
+    folded = channels.at(np.exp(1j * turns))
+    whole = np.block(
+        [
+            [folded.source_relay, folded.self_interference],
+            [folded.source_destination, folded.relay_destination],
+        ]
+    )
+    assert np.linalg.norm(whole, 2, axis=(-2, -1)).max() < 1
+
+
+@pytest.mark.parametrize("isolation_db", [None, 90])
+def test_echoes_have_their_gain_behind_any_shield_and_fade(isolation_db):
+    scene = replace(SMALL, elements=0, isolation_db=isolation_db)
+    leak = replace(scene, echo_db=-70).channels(2000).self_interference
+    echo = leak - scene.channels().self_interference
+    assert 10 * np.log10(echo.var(axis=0)) == pytest.approx(np.full((3, 2, 3), -70), abs=0.4)
+    assert abs(np.mean(echo[:, 0] * echo[:, 2].conj())) < 0.5e-7
+
+
+def test_the_direct_path_loses_what_both_hops_length_and_the_building_take():
+    direct = replace(SINGLE, direct_loss_db=30, **NO_FADING).channels().source_destination
+    length = 180 + 3 * C / 3.5e9 * math.cos(math.radians(30))
+    expected = loss_db(replace(SINGLE, source_distance=length)) + 30
+    assert -20 * math.log10(abs(direct.item())) == pytest.approx(expected, abs=1e-3)
+
+
+def test_the_real_surroundings_keep_the_other_draws_in_any_chunking():
+    whole = REAL.channels(5, seed=3)
+    assert whole.irs_coupling.strides[0] == 0
+    np.testing.assert_array_equal(whole.source_relay, SMALL.channels(5, seed=3).source_relay)
+    for link, matrices in REAL.channels(seed=3, start=4).links.items():
+        np.testing.assert_array_equal(matrices, whole.links[link][4])
+    assert replace(REAL, elements=0).channels().irs_coupling is None
