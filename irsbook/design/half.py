@@ -9,7 +9,7 @@ from irsbook.design.hops import Hop, reduce_hop, unflatten
 from irsbook.design.results import HalfDuplexDesign
 from irsbook.model.antennas import LINKS
 from irsbook.model.budget import LinkBudget
-from irsbook.model.channels import Channels
+from irsbook.model.channels import Channels, refuse_unmodelled
 from irsbook.surface.hardware import HardwareLike, read_hardware
 
 POWERS = ("peak", "average")
@@ -54,7 +54,7 @@ def half_duplex(
     >>> print(f"{design.rate:.3f} bit with power {design.source_powers.sum():.0f} in the slot")
     2.000 bit with power 15 in the slot
     """
-    checks.instance("channels", channels, Channels)
+    refuse_unmodelled(channels)
     checks.instance("budget", budget, LinkBudget)
     power, hardware = checks.choice("power", power, POWERS), read_hardware(hardware)
     missing = [link for link in LINKS if link not in channels.links]

@@ -15,7 +15,7 @@ from irsbook._runtime.parallel import in_chunks
 from irsbook.allocation.game import check_ratio
 from irsbook.allocation.water_filling import water_fill
 from irsbook.model.budget import ErrorBounds, LinkBudget
-from irsbook.model.channels import CASCADES, DIRECT_LINKS, Channels
+from irsbook.model.channels import CASCADES, DIRECT_LINKS, Channels, refuse_unmodelled
 from irsbook.model.rates import hop_channel
 from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
 from irsbook.surface.phases import optimise_phases
@@ -146,6 +146,7 @@ def _phases(
 
 def helped_error(channels: Channels, errors: ErrorBounds, hop: str) -> Reals:
     """The bound on the squared error of a hop that the IRS helps, direct path included."""
+    refuse_unmodelled(channels)
     direct = getattr(errors, DIRECT_LINKS[hop])
     outward, inward = map(flatten_batch, channels.cascade(hop))
     spread = path_error(outward, inward, errors, CASCADES[hop])

@@ -21,7 +21,7 @@ from irsbook.design.hops import Hop, check_surface_copies, hop_settings
 from irsbook.design.residual import Loop, is_shared
 from irsbook.design.search import Solution, search
 from irsbook.model.budget import LinkBudget
-from irsbook.model.channels import ROLES, Channels
+from irsbook.model.channels import ROLES, Channels, refuse_unmodelled
 from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
 
 BOUNDS = ("box", "ball", "streams")
@@ -105,7 +105,7 @@ def pose(
     hardware: HardwareLike = "ideal",
 ) -> Problem:
     """Check these arguments of :func:`full_duplex`, reduce the hops, and list the candidates."""
-    checks.instance("channels", channels, Channels)
+    refuse_unmodelled(channels)
     checks.instance("budget", budget, LinkBudget)
     bound, hardware = checks.choice("bound", bound, BOUNDS), read_hardware(hardware)
     irs = _role(channels, irs, hardware)

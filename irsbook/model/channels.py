@@ -226,23 +226,20 @@ class Channels:
         return self._adopt(_broadcast(direct, batch))
 
 
-def refuse_unmodelled(channels: Channels, *, half_duplex: bool = False) -> None:
-    """Refuse the links that the paper's model lacks, unless they are zero.
-
-    In ``half_duplex`` the direct path does no harm: the destination does not listen to the source.
-    """
-    checks.instance("channels", channels, Channels)
+def refuse_unmodelled(channels: Channels, name: str = "channels") -> None:
+    """Refuse all but Channels, and the links that the paper's model lacks unless they are zero."""
+    checks.instance(name, channels, Channels)
     coupling, direct = channels.irs_coupling, channels.source_destination
     if coupling is not None and without_copies(coupling).any():
         raise ValueError(
-            "these channels hold irs_coupling, but this takes the elements for uncoupled. Use the"
-            " real radio, irsbook.radio, or fold one setting in with channels.at(reflections)"
+            f"there is an irs_coupling in {name}, but the ideal radio's elements do not couple. Use"
+            " the real radio, irsbook.radio, or fold one setting in with channels.at(reflections)"
         )
-    if direct is not None and not half_duplex and direct.any():
+    if direct is not None and without_copies(direct).any():
         raise ValueError(
-            "these channels hold source_destination, but the ideal radio's destination never hears"
-            " the source. Use the real radio, irsbook.radio. To neglect that path, leave it out:"
-            ' Channels(**channels.links | {"source_destination": None})'
+            f"there is a source_destination in {name}, but the ideal radio's destination never"
+            " hears the source. Use the real radio, irsbook.radio. To neglect that path, leave it"
+            ' out: Channels(**channels.links | {"source_destination": None})'
         )
 
 

@@ -11,7 +11,7 @@ from irsbook._runtime import checks
 from irsbook._runtime.arrays import Complexes, Reals, adjoint, without_rounding
 from irsbook._runtime.limits import check_memory
 from irsbook.model.budget import LinkBudget
-from irsbook.model.channels import ROLES, Channels
+from irsbook.model.channels import ROLES, Channels, refuse_unmodelled
 
 # The share by which an argument may pass a limit, as a numerical solver's result does.
 _SLACK = 1e-3
@@ -175,6 +175,7 @@ def half_duplex_hop_rates(
 
 def hop_channel(channels: Channels, hop: str, theta: ArrayLike | None = None) -> Complexes:
     """The ``"source"`` or ``"destination"`` hop's matrix, with the IRS at ``theta`` if given."""
+    refuse_unmodelled(channels)
     direct = channels.source_relay if hop == "source" else channels.relay_destination
     if theta is None:
         return direct
@@ -258,11 +259,11 @@ def _power(precoder: Complexes) -> Reals:
 
 def _checked_actual(channels: Channels, budget: LinkBudget, actual: Channels | None) -> Channels:
     """The true channels, which are the estimates unless they are given."""
-    checks.instance("channels", channels, Channels)
+    refuse_unmodelled(channels)
     checks.instance("budget", budget, LinkBudget)
     if actual is None:
         return channels
-    checks.instance("actual", actual, Channels)
+    refuse_unmodelled(actual, "actual")
     checks.common_batch(channels=channels.batch_shape, actual=actual.batch_shape)
     if replace(actual.antennas, irs=0) != replace(channels.antennas, irs=0):
         raise ValueError(f"actual has {actual.antennas}, but channels has {channels.antennas}")

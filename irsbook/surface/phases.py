@@ -11,7 +11,7 @@ from irsbook._runtime.parallel import in_chunks
 from irsbook._runtime.rounding import snapped
 from irsbook.allocation.game import check_ratio
 from irsbook.allocation.water_filling import water_fill
-from irsbook.model.channels import CASCADES, DIRECT_LINKS, Channels
+from irsbook.model.channels import CASCADES, DIRECT_LINKS, Channels, refuse_unmodelled
 from irsbook.model.rates import hop_channel
 from irsbook.surface.hardware import HardwareLike, read_hardware
 from irsbook.surface.hop_capacity import BITS, HelpedHop
@@ -70,7 +70,7 @@ def optimise_phases(
     >>> float(optimise_phases(channels, "source", snr=7).rate.round(6))  # log2(1 + 7 * 3**2)
     6.0
     """
-    checks.instance("channels", channels, Channels)
+    refuse_unmodelled(channels)
     hop = checks.choice("hop", hop, ("source", "destination"))
     amplitude, starts = checks.real("snr", snr) ** 0.5, checks.count("starts", starts, 1, 1000)
     states = read_hardware(hardware).states

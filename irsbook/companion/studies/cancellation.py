@@ -15,6 +15,7 @@ from irsbook.companion.studies.tables import summarise
 from irsbook.companion.theory.random_cases import RandomCases, unit_norm
 from irsbook.design import FullDuplexDesign
 from irsbook.model import Channels
+from irsbook.model.channels import refuse_unmodelled
 from irsbook.moved import names_moved_from
 
 __getattr__ = names_moved_from(__name__)
@@ -24,6 +25,7 @@ def max_min(
     channels: Channels, irs_sizes: Sequence[int], rsi_bound: float, bound: str, seed: int
 ) -> pd.DataFrame:
     """For each count of ``elements``, the mean ``bound`` T' and what a search finds in each set."""
+    refuse_unmodelled(channels)
     sizes = channels.antennas
     draw = RandomCases(channels.batch_shape[0], seed)
     start = rsi_bound**0.5 * draw.directions(1, sizes.relay_rx * sizes.relay_tx)[:, 0]
@@ -43,6 +45,7 @@ def radii(channels: Channels, irs_sizes: Sequence[int], bound: str) -> pd.DataFr
     Up to one element for each antenna pair, ``last`` is the mean of the smallest singular value
     that an SVD returns, which below that count is not the radius.
     """
+    refuse_unmodelled(channels)
     pairs = channels.antennas.relay_rx * channels.antennas.relay_tx
     counts = sorted(set(irs_sizes))
     radius, last = [], np.full(len(counts), np.nan)
@@ -62,6 +65,7 @@ def knowledge(
 
     The IRS of ``design`` is set for an estimate that has the given ``correlation`` with the truth.
     """
+    refuse_unmodelled(channels)
     draw, sizes = RandomCases(channels.batch_shape[0], seed), channels.antennas
     truth, other = (draw.directions(sizes.relay_rx, sizes.relay_tx) for _ in "12")
     overlap = (truth.conj() * other).real.sum(axis=(-2, -1), keepdims=True)

@@ -13,7 +13,7 @@ from irsbook.companion.theory.spectra import decibels
 from irsbook.design import full_duplex
 from irsbook.design.hops import helped_error
 from irsbook.model import Antennas, Channels, ErrorBounds, Geometry, LinkBudget, rician
-from irsbook.model.channels import CASCADES
+from irsbook.model.channels import CASCADES, refuse_unmodelled
 from irsbook.model.rates import hop_channel
 
 _HELPED = ("source_relay", *CASCADES["source"])
@@ -24,6 +24,7 @@ def aligned_errors(channels: Channels, theta: Complexes, error_bound: float) -> 
 
     Each error has rank one and the squared norm ``error_bound``.
     """
+    refuse_unmodelled(channels)
     outward, inward = channels.cascade("source")
     receive, _, entry = np.linalg.svd(outward, full_matrices=False)
     leave, _, transmit = np.linalg.svd(inward, full_matrices=False)

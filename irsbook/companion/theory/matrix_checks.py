@@ -8,6 +8,7 @@ from irsbook.companion.theory import Alignment, align, determinant_slack, paired
 from irsbook.companion.theory.random_cases import RandomCases, unit_norm
 from irsbook.design import FullDuplexDesign
 from irsbook.model import Antennas, Channels
+from irsbook.model.channels import refuse_unmodelled
 
 
 def rotation(signal: tuple[float, float], noise: tuple[float, float]) -> pd.DataFrame:
@@ -56,6 +57,7 @@ def alignments(streams: int, draw: RandomCases) -> dict[str, Alignment]:
 
 def worst_case(channels: Channels, design: FullDuplexDesign, draw: RandomCases) -> pd.DataFrame:
     """The first hop's matrix rate less its guarantee in bit, at unit noise and with no IRS."""
+    refuse_unmodelled(channels)
     worst = design.worst_rsi
     norm = np.sqrt(design.residual_bound)[..., None, None]
     anywhere = draw.directions(*worst.shape[-2:])

@@ -9,11 +9,13 @@ from irsbook._runtime.parallel import in_chunks
 from irsbook.companion import theory
 from irsbook.companion.theory.random_cases import RandomCases
 from irsbook.model import Channels
+from irsbook.model.channels import refuse_unmodelled
 from irsbook.surface.cancellation import apply_inverse, radius_and_matrix
 
 
 def identity(channels: Channels, draw: RandomCases) -> pd.DataFrame:
     """The slack of the Khatri-Rao identity, which is minus its relative error."""
+    refuse_unmodelled(channels)
     outward, inward = channels.cascade("cancel")
     theta = draw.matrices(1, inward.shape[-2])[:, 0]
     errors = np.empty((draw.count, 2))
@@ -31,6 +33,7 @@ def identity(channels: Channels, draw: RandomCases) -> pd.DataFrame:
 
 def theorem(channels: Channels, rsi_bound: float, bound: str, draw: RandomCases) -> pd.DataFrame:
     """The slack of Theorem 1, in units of the norm that the residual channel may have."""
+    refuse_unmodelled(channels)
     links, sizes = channels.cascade("cancel"), channels.antennas
     radius, inverse = radius_and_matrix(*links, bound)
     edge, other = (rsi_bound**0.5 * draw.directions(sizes.relay_rx, sizes.relay_tx) for _ in "12")
