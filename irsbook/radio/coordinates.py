@@ -6,6 +6,7 @@ can be anything up to the budget of 1 and nothing beyond.
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +30,7 @@ class Coordinates:
 
     def __init__(self, network: Network, plan: Plan, margin: float) -> None:
         self._network, self._first_theta = network, plan.theta
-        self._whiteners: list[Complexes] = []
+        self._whiteners: list[Sequence[Complexes]] = []
         self.start: list[NDArray] = []
         settled = network.at(plan.theta)
         weights = np.maximum(plan.shares, 0.05).T[..., None, None, None]
@@ -42,44 +43,56 @@ class Coordinates:
                 blurred_whitener(hop, plan.precoders, network.front_end) / np.sqrt(weights[i]),
                 np.eye(e.shape[-1], dtype=np.complex128) / np.sqrt(weights[i]),
             )
-            self._whiteners += whiteners
+            self._whiteners.append(whiteners)
             self.start += map(np.linalg.solve, whiteners, (unlimited, v, e))
-        self._adjoints = [adjoint(whiten) for whiten in self._whiteners]
+        self._adjoints = [list(map(adjoint, whiteners)) for whiteners in self._whiteners]
         self._turning = _phase_whitener(network, plan) if network.elements else None
         if self._turning is not None:
             self.start.append(np.zeros(plan.theta.shape, np.complex128))  # Its real part counts.
 
-    def read(self, variables: list[Complexes]) -> tuple[list[Complexes], list[Receiver], Complexes]:
-        """The precoders, the receivers and the setting that the variables stand for."""
-        plain = list(map(np.matmul, self._whiteners, variables))
-        self._sines = [_Sine(unlimited) for unlimited in plain[::3]]
-        self._theta = self._first_theta
+    def read(self, variables: list[Complexes]) -> "Point":
+        """What the variables stand for."""
+        sines, receivers = [], []
+        for i, (for_f, for_v, for_e) in enumerate(self._whiteners):
+            f, v, e = variables[3 * i : 3 * i + 3]
+            sines.append(_Sine(for_f @ f))
+            receivers.append(Receiver(for_v @ v, for_e @ e))
+        theta = self._first_theta
         if self._turning is not None:
             turn = self._turning @ variables[-1].real[..., None].copy()
-            self._theta = self._theta * np.exp(1j * turn[..., 0])
-        receivers = list(map(Receiver, plain[1::3], plain[2::3]))
-        return [sine.precoder for sine in self._sines], receivers, self._theta
+            theta = theta * np.exp(1j * turn[..., 0])
+        return Point(sines, receivers, theta)
 
-    def gradient(self, guarantees: Sequence[Guarantee], shares: Reals) -> list[Complexes]:
-        """In the variables last read, the gradient of the hops' guarantees weighted by shares."""
-        weights, plain = shares.T[..., None, None, None], []
-        by_precoders = [np.zeros(sine.precoder.shape, complex) for sine in self._sines]
+    def gradient(
+        self, point: "Point", guarantees: Sequence[Guarantee], shares: Reals
+    ) -> list[Complexes]:
+        """The gradient of the hops' guarantees at a point, weighted by ``shares``."""
+        weights, found = shares.T[..., None, None, None], []
+        by_precoders = [np.zeros(precoder.shape, complex) for precoder in point.precoders]
         for hop, guarantee, weight in zip(self._network.hops, guarantees, weights, strict=True):
             for number, path in enumerate(hop):
                 by_precoders[path.transmitter] += weight * guarantee.by_precoder(number)
-        for i, guarantee in enumerate(guarantees):
-            by_v, by_e = guarantee.by_receiver()
-            plain += [
-                self._sines[i].gradient(by_precoders[i]),
-                weights[i] * by_v,
-                weights[i] * by_e,
-            ]
-        found = list(map(np.matmul, self._adjoints, plain))
+        for i, (for_f, for_v, for_e) in enumerate(self._adjoints):
+            by_f = point.sines[i].gradient(by_precoders[i])
+            by_v, by_e = guarantees[i].by_receiver()
+            found += [for_f @ by_f, for_v @ (weights[i] * by_v), for_e @ (weights[i] * by_e)]
         if self._turning is not None:
             slope = slope_in_setting(self._network, guarantees, shares)
-            by_turn = (slope * self._theta.conj()).imag
+            by_turn = (slope * point.theta.conj()).imag
             found.append((by_turn[:, None].copy() @ self._turning)[:, 0])
         return found
+
+
+class Point(NamedTuple):
+    """The transceivers and the setting that some variables stand for."""
+
+    sines: list["_Sine"]
+    receivers: list[Receiver]
+    theta: Complexes
+
+    @property
+    def precoders(self) -> list[Complexes]:
+        return [sine.precoder for sine in self.sines]
 
 
 class _Sine:

@@ -15,17 +15,16 @@ from irsbook.model.channels import CASCADES
 from irsbook.radio.batch import Arrays, Batch
 from irsbook.radio.front_end import FrontEnd
 from irsbook.radio.network import Network
-from irsbook.radio.plan import Plan, plan_for
+from irsbook.radio.plan import Outcome, Plan, plan_for
 from irsbook.radio.receivers import combiner_and_weights, first_guess
 from irsbook.radio.results import FullDuplexDesign, HalfDuplexDesign
+from irsbook.radio.schedule import Schedule
 from irsbook.radio.scoring import NATS_PER_BIT, unit_precoder
 from irsbook.radio.setting import find_setting
 from irsbook.radio.starts import bisect, first_plan
-from irsbook.radio.transceivers import Rounds, improve, tune_receiver
+from irsbook.radio.transceivers import improve, tune_receiver
 from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
 
-_ROUNDS: Rounds = ((4, 20), (16, 25), (64, 30), (256, 35))
-_TURNS = 12
 # Each hop's transmitter, receiver and link.
 _NAMES = (("source", "relay", "source_relay"), ("relay", "destination", "relay_destination"))
 
@@ -119,7 +118,7 @@ def half_duplex(
 
 
 def _design(
-    solve: Callable[[Network, LinkBudget, Hardware, int], Arrays],
+    solve: Callable[[Network, LinkBudget, Hardware, Schedule], Arrays],
     batch: Batch,
     irs: str | None,
     hardware: HardwareLike,
@@ -131,12 +130,13 @@ def _design(
             f"irs must be None or 'off', not {irs!r}: on a real radio the surface has no role, and"
             " acts on every path whose links are given"
         )
-    element, effort = read_hardware(hardware), checks.count("effort", effort, 1, 1000)
+    element = read_hardware(hardware)
+    schedule = Schedule.of(checks.count("effort", effort, 1, 1000))
 
     def work(network: Network, _: slice) -> Arrays:
-        found = solve(network, batch.budget, element, effort)
+        found = solve(network, batch.budget, element, schedule)
         if element.absorbs and any(name.endswith("setting") for name in found):
-            off = solve(network.at(None), batch.budget, element, effort)
+            off = solve(network.at(None), batch.budget, element, schedule)
             worse = found["rate"] < off["rate"]
             for name, values in found.items():
                 values[worse] = 0 if name.endswith("setting") else off[name][worse]
@@ -147,34 +147,42 @@ def _design(
     return batch.run(work, surface=irs is None, fitting=True) | given | {"_hardware": element}
 
 
-def _full_duplex(network: Network, budget: LinkBudget, hardware: Hardware, effort: int) -> Arrays:
-    settled, plan = _search(network, hardware, effort)
+def _full_duplex(
+    network: Network, budget: LinkBudget, hardware: Hardware, schedule: Schedule
+) -> Arrays:
+    settled, outcome = _search(network, hardware, schedule)
+    plan = outcome.plan
     found = _in_users_units(settled, plan, [budget.source_power, budget.relay_power], budget)
     found["rate"] = np.minimum(found["source_relay_rate"], found["relay_destination_rate"])
-    found["converged"] = plan.converged
+    found["converged"] = outcome.converged
     return found | ({"irs_setting": plan.theta} if network.elements else {})
 
 
 def _half_duplex(
-    network: Network, budget: LinkBudget, hardware: Hardware, effort: int, equal_energy: bool
+    network: Network, budget: LinkBudget, hardware: Hardware, schedule: Schedule, equal_energy: bool
 ) -> Arrays:
     """Design each slot for half the time, and then move the boundary between them."""
     count = len(network)
     boosts = np.full((2, count), 2.0 if equal_energy else 1.0)
-    searched = [_search(network.slot(hop, boosts[hop]), hardware, effort) for hop in (0, 1)]
+    searched = [_search(network.slot(hop, boosts[hop]), hardware, schedule) for hop in (0, 1)]
     slots, plans = [slot for slot, _ in searched], [plan for _, plan in searched]
     converged = plans[0].converged & plans[1].converged
-    settings = {"source_irs_setting": plans[0].theta, "destination_irs_setting": plans[1].theta}
+    settings = {
+        "source_irs_setting": plans[0].plan.theta,
+        "destination_irs_setting": plans[1].plan.theta,
+    }
     found = {name: theta for name, theta in settings.items() if theta.size}
-    for rounds in (_rounds(effort), _rounds(effort)[2:], ()) if equal_energy else ():
+    for rounds in (schedule.finish, schedule.finish[2:], ()) if equal_energy else ():
         share = _balanced_share(slots, plans, boosts)
         before, boosts = boosts, 1 / np.array([share, 1 - share])
         for hop in (0, 1):
             slots[hop] = slots[hop].slot(0, boosts[hop] / before[hop])
-            plans[hop] = improve(slots[hop], plan_for(slots[hop], plans[hop].precoders), rounds)
+            plans[hop] = improve(
+                slots[hop], plan_for(slots[hop], plans[hop].plan.precoders), rounds
+            )
     for hop, power in enumerate((budget.source_power, budget.relay_power)):
         in_slot = power * boosts[hop][:, None, None, None]
-        found |= _in_users_units(slots[hop], plans[hop], [in_slot], budget, first_hop=hop)
+        found |= _in_users_units(slots[hop], plans[hop].plan, [in_slot], budget, first_hop=hop)
     first, second = found["source_relay_rate"], found["relay_destination_rate"]
     if not equal_energy:
         share = np.divide(second, first + second, np.full(count, 0.5), where=first * second > 0)
@@ -182,7 +190,7 @@ def _half_duplex(
     return found | {"rate": rate, "time_share": share, "converged": converged}
 
 
-def _balanced_share(slots: list[Network], plans: list[Plan], boosts: Reals) -> Reals:
+def _balanced_share(slots: list[Network], plans: list[Outcome], boosts: Reals) -> Reals:
     """The time share at which both slots, with fixed energy and precoders, would carry the same.
 
     How a guarantee changes with the power is judged from the rate with errors taken for noise.
@@ -190,7 +198,7 @@ def _balanced_share(slots: list[Network], plans: list[Plan], boosts: Reals) -> R
 
     def estimate(hop: int, boost: Reals) -> Reals:
         slot = slots[hop].slot(0, boost / boosts[hop])
-        return first_guess(slot.hops[0], plans[hop].precoders, slot.front_end)[1] + 1e-300
+        return first_guess(slot.hops[0], plans[hop].plan.precoders, slot.front_end)[1] + 1e-300
 
     trust = [np.maximum(plans[hop].rate, 0) / estimate(hop, boosts[hop]) for hop in (0, 1)]
 
@@ -206,18 +214,14 @@ def _balanced_share(slots: list[Network], plans: list[Plan], boosts: Reals) -> R
     return np.where(np.minimum(*trust) > 0, 1 / (1 + np.exp(-log_odds)), 0.5)
 
 
-def _search(network: Network, hardware: Hardware, effort: int) -> tuple[Network, Plan]:
+def _search(network: Network, hardware: Hardware, schedule: Schedule) -> tuple[Network, Outcome]:
     """The best plan found, and the network at its setting."""
     if not network.elements:
-        return network, improve(network, first_plan(network), _rounds(effort))
-    rough = find_setting(network, hardware, effort * _TURNS)
-    settled = network.at(rough.theta)
-    plan = improve(settled, rough, _rounds(effort))
+        return network, improve(network, first_plan(network, schedule).plan, schedule.finish)
+    rough = find_setting(network, hardware, schedule)
+    settled = network.at(rough.plan.theta)
+    plan = improve(settled, rough.plan, schedule.finish)
     return settled, replace(plan, converged=plan.converged & rough.converged)
-
-
-def _rounds(effort: int) -> Rounds:
-    return [(sharpness, effort * steps) for sharpness, steps in _ROUNDS]
 
 
 def _in_users_units(

@@ -20,10 +20,6 @@ class Plan:
     ----------
     shares
         ``(links, hops)``: how much of a gain on each hop reaches the link's rate. They add up to 1.
-    rate
-        A guarantee for the weakest hop, in nats; 0 until ``improve`` has worked it out.
-    converged
-        Whether the last search ended because it gained no more.
     theta
         The setting that the plan is for, with no columns if there is no surface.
     """
@@ -31,48 +27,60 @@ class Plan:
     precoders: list[Complexes]
     receivers: list[Receiver]
     shares: Reals
-    rate: Reals
-    converged: NDArray[np.bool_]
     theta: Complexes
 
-    def __getitem__(self, rows: Rows) -> "Plan":
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """Where a search ended.
+
+    Attributes
+    ----------
+    rate
+        The plan's guarantee for the weakest hop, in nats.
+    converged
+        Whether the search ended because it gained no more.
+    """
+
+    plan: Plan
+    rate: Reals
+    converged: NDArray[np.bool_]
+
+    def __getitem__(self, rows: Rows) -> "Outcome":
         return _gather([self], rows)
 
-    def updated(self, rows: Rows, other: "Plan") -> "Plan":
-        """This plan, with ``other`` in place of some of its links."""
+    def updated(self, rows: Rows, other: "Outcome") -> "Outcome":
+        """This outcome, with ``other`` in place of some of its links."""
         index = np.arange(len(self.rate))
         index[rows] = len(index) + np.arange(len(rows))
         return _gather([self, other], index)
 
 
-def plan_for(network: Network, precoders: list[Complexes]) -> Plan:
+def plan_for(network: Network, precoders: list[Complexes], theta: Complexes | None = None) -> Plan:
     """A plan with these precoders, and the receivers that would be best if errors were noise."""
-    count, hops = len(network), len(network.hops)
+    count, hops = len(network), network.at(theta).hops
     return Plan(
         precoders,
-        receivers=[first_guess(hop, precoders, network.front_end)[0] for hop in network.hops],
-        shares=np.full((count, hops), 1 / hops),
-        rate=np.zeros(count),
-        converged=np.zeros(count, bool),
-        theta=np.zeros((count, 0), np.complex128),
+        receivers=[first_guess(hop, precoders, network.front_end)[0] for hop in hops],
+        shares=np.full((count, len(hops)), 1 / len(hops)),
+        theta=np.zeros((count, 0), np.complex128) if theta is None else theta,
     )
 
 
-def best_of(plans: Sequence[Plan], count: int) -> Plan:
-    """The best plan for each of ``count`` links; a plan may hold them several times in a row."""
-    rates = np.concatenate([plan.rate for plan in plans]).reshape(-1, count)
+def best_of(outcomes: Sequence[Outcome], count: int) -> Outcome:
+    """The best for each of ``count`` links; an outcome may hold them several times in a row."""
+    rates = np.concatenate([outcome.rate for outcome in outcomes]).reshape(-1, count)
     # Of plans that differ by rounding alone, the first is taken on every machine.
     first_best = (rates >= rates.max(axis=0) - 1e-9).argmax(axis=0)
-    return _gather(plans, first_best * count + np.arange(count))
+    return _gather(outcomes, first_best * count + np.arange(count))
 
 
-def _gather(plans: Sequence[Plan], rows: Rows) -> Plan:
-    """Some links of the plans, counted through all of them."""
-
-    def pick(same: Sequence[Any]) -> Any:
-        if isinstance(same[0], np.ndarray):
-            return np.concatenate(same)[rows]
-        members = map(pick, zip(*same, strict=True))
-        return Receiver(*members) if isinstance(same[0], Receiver) else list(members)
-
-    return Plan(*pick([vars(plan).values() for plan in plans]))
+def _gather(same: Sequence[Any], rows: Rows) -> Any:
+    """Some links of outcomes, or of like parts of them, counted through all of them."""
+    first = same[0]
+    if isinstance(first, np.ndarray):
+        return np.concatenate(same)[rows]
+    if isinstance(first, Outcome | Plan):
+        same = [vars(each).values() for each in same]
+    parts = [_gather(part, rows) for part in zip(*same, strict=True)]
+    return parts if isinstance(first, list) else type(first)(*parts)

@@ -13,7 +13,8 @@ from irsbook.design import full_duplex
 from irsbook.model import Channels, LinkBudget
 from irsbook.radio.curvature import local_model
 from irsbook.radio.network import Network
-from irsbook.radio.plan import Plan, best_of, plan_for
+from irsbook.radio.plan import Outcome, Plan, best_of, plan_for
+from irsbook.radio.schedule import Schedule
 from irsbook.radio.starts import equal_powers, first_plan, muffled
 from irsbook.radio.transceivers import improve, one_round
 from irsbook.surface.fitting import fit, scattered_phases
@@ -22,51 +23,46 @@ from irsbook.surface.phases import optimise_phases
 from irsbook.surface.quadratics import DenseQuadratic, LeakQuadratic
 from irsbook.surface.states import search_states
 
-# The sharpness and the most steps of a round, with the setting held and with its phases turning.
-_HELD, _TURNING = (4, 15), (4, 40)
-# A link leaves the turns after two in a row that each add less than this share to its best rate.
-_WORTH_A_TURN = 2e-3
 
-
-def find_setting(network: Network, hardware: Hardware, turns: int) -> Plan:
+def find_setting(network: Network, hardware: Hardware, schedule: Schedule) -> Outcome:
     """The best plan that so many turns meet. It has converged if it left them before their end."""
     count = len(network)
-    best = plan = best_of(_starts(network, hardware), count)
+    best = latest = best_of(_starts(network, hardware, schedule), count)
     rows, idle = np.arange(count), np.zeros(count, int)
-    for _ in range(turns):
-        some = network[rows]
+    for _ in range(schedule.turns):
+        some, plan = network[rows], latest.plan
         theta = fit(_cost(some, plan), hardware, plan.theta).theta
-        moved = replace(plan_for(some.at(theta), plan.precoders), shares=plan.shares, theta=theta)
-        plan = _follow(some, moved, hardware)
-        gained = plan.rate - best.rate[rows] > _WORTH_A_TURN * np.abs(plan.rate)
+        moved = replace(plan_for(some, plan.precoders, theta), shares=plan.shares)
+        latest = _follow(some, moved, hardware, schedule)
+        gained = latest.rate - best.rate[rows] > schedule.worth_a_turn * np.abs(latest.rate)
         idle[rows] = np.where(gained, 0, idle[rows] + 1)
-        best = best.updated(rows, best_of([best[rows], plan], len(rows)))
-        going = np.flatnonzero(idle[rows] < 2)
+        best = best.updated(rows, best_of([best[rows], latest], len(rows)))
+        going = np.flatnonzero(idle[rows] < schedule.idle_turns)
         if not len(going):
             break
-        rows, plan = rows[going], plan[going]
-    return replace(best, converged=idle >= 2)
+        rows, latest = rows[going], latest[going]
+    return replace(best, converged=idle >= schedule.idle_turns)
 
 
-def _starts(network: Network, hardware: Hardware) -> list[Plan]:
+def _starts(network: Network, hardware: Hardware, schedule: Schedule) -> list[Outcome]:
     """Plans for a few settings that are good for different reasons."""
     scattered = scattered_phases(len(network), network.elements)
     # The transceivers of a relay with no leak want all of it gone, in the whole band.
     quiet = muffled(network.at(scattered), 0.1)
-    unleaked = one_round(quiet, plan_for(quiet, equal_powers(quiet)), *_HELD)
+    unleaked, _ = one_round(quiet, plan_for(quiet, equal_powers(quiet)), schedule.held)
     cost = _cost(network, replace(unleaked, theta=scattered))
     if hardware.states is None:
         settings = [fit(cost, hardware).theta]
     else:
         phase = read_hardware("phase")
-        turned = _start(network, fit(cost, phase).theta, phase)
-        # Rounding to states is partly luck, so the best of a few tries is kept.
-        tries = [turned.theta, *(scattered_phases(*cost.shape, seed) for seed in range(3))]
+        turned = _start(network, fit(cost, phase).theta, phase, schedule).plan
+        seeds = range(schedule.scattered_roundings)
+        tries = [turned.theta, *(scattered_phases(*cost.shape, seed) for seed in seeds)]
         settings = [search_states(_cost(network, turned), hardware.states, tries)]
     settings += _mid_band(network, hardware)
     if hardware.absorbs:
         settings.append(np.zeros_like(scattered))
-    return [_start(network, theta, hardware) for theta in settings]
+    return [_start(network, theta, hardware, schedule) for theta in settings]
 
 
 def _mid_band(network: Network, hardware: Hardware) -> list[Complexes]:
@@ -90,17 +86,18 @@ def _mid_band(network: Network, hardware: Hardware) -> list[Complexes]:
     return [isolating, np.array(steering.irs_setting)]
 
 
-def _start(network: Network, theta: Complexes, hardware: Hardware) -> Plan:
-    plan = replace(first_plan(network.at(theta)), theta=theta)
+def _start(network: Network, theta: Complexes, hardware: Hardware, schedule: Schedule) -> Outcome:
+    first = first_plan(network.at(theta), schedule)
+    first = replace(first, plan=replace(first.plan, theta=theta))
     # A short search leaves the hops out of balance, which can cost more than it has gained.
-    return best_of([plan, _follow(network, plan, hardware)], len(network))
+    return best_of([first, _follow(network, first.plan, hardware, schedule)], len(network))
 
 
-def _follow(network: Network, plan: Plan, hardware: Hardware) -> Plan:
+def _follow(network: Network, plan: Plan, hardware: Hardware, schedule: Schedule) -> Outcome:
     """Let the transceivers adapt to the plan's setting, and its phases to them if they are free."""
     if hardware.states is None:
-        return improve(network, plan, [_TURNING])
-    return improve(network.at(plan.theta), plan, [_HELD])
+        return improve(network, plan, [schedule.turning])
+    return improve(network.at(plan.theta), plan, [schedule.held])
 
 
 def _cost(network: Network, plan: Plan) -> DenseQuadratic:

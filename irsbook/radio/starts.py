@@ -14,24 +14,23 @@ from irsbook._runtime.arrays import Complexes, Reals, adjoint
 from irsbook.design import full_duplex
 from irsbook.model import Channels, LinkBudget
 from irsbook.radio.network import Network, Path
-from irsbook.radio.plan import Plan, best_of, plan_for
+from irsbook.radio.plan import Outcome, best_of, plan_for
 from irsbook.radio.receivers import first_guess
+from irsbook.radio.schedule import Schedule
 from irsbook.radio.transceivers import improve, one_round
 
 # Levels of a path's disturbance, over the noise. Above the first, it is loud.
 _LOUD = 20.0
-# A search moves slowly along the narrow null of a loud path. So it first meets the path muffled.
-_FADE_IN = (3.0, 30.0, 300.0, 3000.0)
 
 
-def first_plan(network: Network) -> Plan:
+def first_plan(network: Network, schedule: Schedule) -> Outcome:
     """The most promising start for each link, after a few steps of search."""
     levels = [_level(network, path) for hop in network.hops for path in hop[1:]]
     loud = np.flatnonzero(np.max([np.zeros(len(network)), *levels], axis=0) > _LOUD)
     if len(loud) == len(network):
-        return _best_start(network)
+        return _best_start(network, schedule)
     plan = improve(network, plan_for(network, _balanced(network, equal_powers(network))), [])
-    return plan.updated(loud, _best_start(network[loud])) if len(loud) else plan
+    return plan.updated(loud, _best_start(network[loud], schedule)) if len(loud) else plan
 
 
 def equal_powers(network: Network) -> list[Complexes]:
@@ -60,7 +59,7 @@ def bisect(
     return (low + high) / 2
 
 
-def _best_start(network: Network) -> Plan:
+def _best_start(network: Network, schedule: Schedule) -> Outcome:
     """Search a little from all streams, from fewer streams and from fewer antennas."""
     count, second_hop = len(network), network.hops[1][0].channel
     source, relay = equal_powers(network)
@@ -70,21 +69,21 @@ def _best_start(network: Network) -> Plan:
     strength = (np.abs(second_hop) ** 2).sum(axis=(1, 2))
     rank = np.argsort(np.argsort(-strength, kind="stable"))[:, None, None, :]
     starts = [
-        _balanced(muffled(network, _FADE_IN[0]), [source, relay])[1],
+        _balanced(muffled(network, schedule.fade_in_levels[0]), [source, relay])[1],
         _beams(second_hop, streams),
         _beams(second_hop * (rank < half), streams),
     ]
     thrice = np.tile(np.arange(count), 3)
     stacked, precoders = network[thrice], [source[thrice], np.concatenate(starts)]
-    for level in _FADE_IN:
+    for level in schedule.fade_in_levels:
         # Against a quiet leak, the last two starts would only grow back into the first.
         louder = max(level, 300)
         soft = muffled(stacked, np.repeat([level, louder, louder], count))
-        precoders = one_round(soft, plan_for(soft, precoders), 4, 8).precoders
-    plans = [improve(stacked, plan_for(stacked, precoders), [(4, 15)])]
+        precoders = one_round(soft, plan_for(soft, precoders), schedule.fade_in)[0].precoders
+    plans = [improve(stacked, plan_for(stacked, precoders), [schedule.held])]
     if not network.front_end.subtracts_leak:
         steering = plan_for(network, _null_steering(network))
-        plans += [improve(network, steering, rounds) for rounds in ([], [(4, 15)])]
+        plans += [improve(network, steering, rounds) for rounds in ([], [schedule.held])]
     return best_of(plans, count)
 
 

@@ -6,7 +6,6 @@ of L-BFGS on a smoothed guarantee, which each round makes sharper.
 """
 
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -18,57 +17,59 @@ from irsbook.radio.front_end import FrontEnd
 from irsbook.radio.guarantee import Guarantee
 from irsbook.radio.lbfgs import maximise
 from irsbook.radio.network import Network, Path
-from irsbook.radio.plan import Plan
+from irsbook.radio.plan import Outcome, Plan
 from irsbook.radio.receivers import Receiver, best_receiver, blurred_whitener
+from irsbook.radio.schedule import SCORING, Round
 
-# The sharpness, a power of 2, and the most steps of each round.
-Rounds = Sequence[tuple[float, int]]
-_SCORING: Rounds = ((16, 20), (128, 30), (1024, 40))
 # A round has converged when it gains less than this: in nats, or as a share of a rate below 1.
 _TOLERANCE = 2e-4
 
 
-def improve(network: Network, plan: Plan, rounds: Rounds) -> Plan:
+def improve(network: Network, plan: Plan, rounds: Sequence[Round]) -> Outcome:
     """Climb from a plan toward a local maximum of the guarantee.
 
     If the network's surface is not yet set, the phases of the plan's setting move too.
     """
-    for sharpness, steps in rounds:
-        plan = one_round(network, plan, sharpness, steps)
+    converged = np.zeros(len(network), bool)
+    for each in rounds:
+        plan, converged = one_round(network, plan, each)
     pairs = zip(network.at(plan.theta).hops, plan.receivers, strict=True)
     rates = [Guarantee(hop, plan.precoders, own, network.front_end).rate for hop, own in pairs]
-    return replace(plan, rate=np.min(rates, axis=0))
+    return Outcome(plan, np.min(rates, axis=0), converged)
 
 
-def one_round(network: Network, plan: Plan, sharpness: float, steps: int) -> Plan:
+def one_round(network: Network, plan: Plan, limits: Round) -> tuple[Plan, NDArray[np.bool_]]:
     """Maximise a soft minimum of the hops' guarantees, weighted by the plan's shares.
 
     The shares at the maximum weight the next round. This is the method of multipliers: the hops
     come to balance without a minimum so sharp that the search would stall at its corner.
+    Returns the new plan, and whether each link's search converged.
     """
+    sharpness, steps = limits
     coordinates = Coordinates(network, plan, margin=0.02 / sharpness)
     streams = np.min([receiver.active_streams() for receiver in plan.receivers], axis=0)
     unit = np.minimum(streams, 1)
     steepness = sharpness**0.5 / unit
 
     def soft_minimum(variables: list[Complexes]) -> tuple[Reals, list[Complexes], Reals]:
-        precoders, receivers, theta = coordinates.read(variables)
+        point = coordinates.read(variables)
         guarantees = [
-            Guarantee(hop, precoders, receiver, network.front_end, sharpness)
-            for hop, receiver in zip(network.at(theta).hops, receivers, strict=True)
+            Guarantee(hop, point.precoders, receiver, network.front_end, sharpness)
+            for hop, receiver in zip(network.at(point.theta).hops, point.receivers, strict=True)
         ]
         rates = np.array([guarantee.rate for guarantee in guarantees]).T
         least = rates.min(axis=1)
         terms = plan.shares * np.exp(-steepness[:, None] * (rates - least[:, None]))
         total = terms.sum(axis=1)
         shares = terms / total[:, None]
-        return least - np.log(total) / steepness, coordinates.gradient(guarantees, shares), shares
+        gradient = coordinates.gradient(point, guarantees, shares)
+        return least - np.log(total) / steepness, gradient, shares
 
     found, shares, converged = maximise(soft_minimum, coordinates.start, steps, _TOLERANCE * unit)
-    precoders, receivers, theta = coordinates.read(found)
+    best = coordinates.read(found)
     shares = np.maximum(shares, 0.003)  # A share of 0 could never grow again.
     shares /= shares.sum(axis=1, keepdims=True)
-    return Plan(precoders, receivers, shares, np.zeros(len(network)), converged, theta)
+    return Plan(best.precoders, best.receivers, shares, best.theta), converged
 
 
 def tune_receiver(
@@ -90,7 +91,7 @@ def tune_receiver(
         return guarantee.rate, [adjoint(whiten) @ by_v, by_e], guarantee.rate[:, None]
 
     variables: list[NDArray] = [np.linalg.solve(whiten, receiver.v), receiver.e]
-    for sharpness, steps in _SCORING:
+    for sharpness, steps in SCORING:
         variables = maximise(partial(objective, sharpness), variables, steps, tolerance)[0]
     receiver = Receiver(whiten @ variables[0], variables[1])
     return receiver, np.maximum(Guarantee(hop, precoders, receiver, front_end).rate, 0)

@@ -37,11 +37,11 @@ def test_the_gradient_in_every_variable_is_the_finite_difference(seed):
     assert len(point) == 7  # F, V and E of both hops, and the phases
 
     def evaluate(variables):
-        precoders, receivers, theta = coordinates.read(variables)
-        pairs = zip(network.at(theta).hops, receivers, strict=True)
-        found = [Guarantee(hop, precoders, r, network.front_end, 8) for hop, r in pairs]
+        at = coordinates.read(variables)
+        pairs = zip(network.at(at.theta).hops, at.receivers, strict=True)
+        found = [Guarantee(hop, at.precoders, r, network.front_end, 8) for hop, r in pairs]
         rates = [guarantee.rate for guarantee in found]
-        return (plan.shares @ rates).item(), coordinates.gradient(found, plan.shares)
+        return (plan.shares @ rates).item(), coordinates.gradient(at, found, plan.shares)
 
     for i, slope in enumerate(evaluate(point)[1]):
         change = 1e-6 * gaussian(rng, *slope.shape)
