@@ -1,6 +1,7 @@
 """From the shared options to channels, a budget and a radio, with errors that name the flags."""
 
 import argparse
+import math
 import re
 import warnings
 from collections.abc import Iterator
@@ -55,11 +56,12 @@ def _pair(text: str) -> tuple[str, str]:
 
 
 def read_budget(
-    options: argparse.Namespace, stored: LinkBudget | None = None
+    options: argparse.Namespace, stored: LinkBudget | None = None, stored_unit: str = ""
 ) -> tuple[LinkBudget, list[str]]:
     """The budget in linear units, and notes if its units may not be what was meant.
 
-    What the options leave out is taken from ``stored``. An RSI bound yet to be estimated is 0.
+    What the options leave out is taken from ``stored``, whose powers were typed in ``stored_unit``.
+    An RSI bound yet to be estimated is 0.
     """
     values: dict[str, Any] = {}
     base, powers = stored or LinkBudget(0, 0, 0), {}
@@ -75,7 +77,37 @@ def read_budget(
         values["rsi_bound"] = read_gain("--rsi-bound", options.rsi_bound)
     if options.error_bound is not None:
         values["errors"] = ErrorBounds.uniform(read_gain("--error-bound", options.error_bound))
-    return replace(base, **values), check_references(powers)
+    budget = replace(base, **values)
+    if stored_unit == "dB" and typed_unit(options) in ("dBm", "dBW"):
+        raise ValueError(
+            "the design's powers were given in dB, which has no reference level, so they cannot go"
+            f" with {typed_unit(options)}; write dB or a plain number"
+        )
+    if stored_unit:  # It counts even if every power is overridden, since the covariances have it.
+        powers["the design's budget in"] = stored_unit
+    notes = check_references(powers)
+    if stored and not stored_unit:
+        notes += _unchecked_units(stored, budget)
+    return budget, notes
+
+
+def _unchecked_units(stored: LinkBudget, budget: LinkBudget) -> Iterator[str]:
+    for name in _POWERS:
+        before, now = getattr(stored, name), getattr(budget, name)
+        if not math.isclose(before, now):
+            yield (
+                f"{flag(name)} is {now:.4g} in place of the design's {before:.4g}; its file does"
+                " not say in which unit it was made, so check that both are in the same"
+            )
+
+
+def typed_unit(options: argparse.Namespace) -> str:
+    """The unit in which the options give the powers. A plain number takes that of the others."""
+    typed = [(getattr(options, name) or "").strip().lower() for name in (*_POWERS, "noise")]
+    for unit in ("dBm", "dBW", "dB"):
+        if any(text.endswith(unit.lower()) for text in typed):
+            return unit
+    return "plain numbers"
 
 
 def read_front_end(options: argparse.Namespace, stored: FrontEnd | None = None) -> FrontEnd:

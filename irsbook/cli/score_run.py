@@ -25,7 +25,7 @@ _ROWS = {
 def run(options: argparse.Namespace) -> int:
     """Read the design and the channels, score and report."""
     stored = _open(options)
-    budget, notes = inputs.read_budget(options, stored.budget)
+    budget, notes = inputs.read_budget(options, stored.budget, stored.powers_typed_in)
     front_end = inputs.read_front_end(options, stored.front_end)
     wideband = options.wideband or stored.wideband
     with inputs.warnings_as_notes(notes):

@@ -13,7 +13,9 @@ from irsbook._runtime.progress import show_progress
 from irsbook._runtime.terminal import printable
 from irsbook.cli import inputs, solve_ideal, solve_radio, solve_report
 from irsbook.cli.record import inputs_record, proof_record
-from irsbook.files import Reading, check_destination, csv_numbers, save_design
+from irsbook.files import Reading, check_destination, csv_numbers
+from irsbook.files.saving import design_variables
+from irsbook.files.writing import write_variables
 from irsbook.surface.hardware import Hardware, read_hardware
 
 _REAL_RADIO = "--transmitter-noise, --receiver-distortion, --no-subtraction or --wideband"
@@ -53,7 +55,9 @@ def run(options: argparse.Namespace) -> int:
     report = solve_report.for_real_radio if real else solve_report.for_ideal_radio
     try:
         if out:
-            save_design(out, *designs, certificate=proof, leak=reading.leak)
+            variables = design_variables(*designs, certificate=proof, leak=reading.leak)
+            variables["powers_typed_in"] = inputs.typed_unit(options)
+            write_variables(check_destination(out), variables)
     finally:  # A disk that has filled up meanwhile must not cost the result.
         print(json.dumps(record, allow_nan=False) if options.json else report(record), flush=True)
     if out and not options.json:

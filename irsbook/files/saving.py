@@ -1,5 +1,6 @@
 """Saving designs and channels as NumPy and MATLAB files."""
 
+from collections.abc import Collection
 from dataclasses import asdict
 from pathlib import Path
 from typing import Any
@@ -11,13 +12,11 @@ from irsbook._runtime import checks
 from irsbook._runtime.arrays import Complexes
 from irsbook.design import Certificate, Design, FullDuplexDesign, HalfDuplexDesign
 from irsbook.files.formats import FileName, open_variables
-from irsbook.files.names import link_of
-from irsbook.files.parts import join_parts
 from irsbook.files.rsi import LeakEstimate
-from irsbook.files.variables import OUR_MARK, Variable
+from irsbook.files.variables import OUR_MARK, listing
 from irsbook.files.writing import FORMAT_VERSION, Batched, check_writable, write_variables
 from irsbook.model import Channels, LinkBudget
-from irsbook.model.antennas import LINKS
+from irsbook.model.antennas import LINKS, MATRICES
 
 # The attributes that a file takes from a proof and from the designs.
 PROOF = ("upper_bound", "lower_bound", "proved", "optimal", "boxes")
@@ -30,6 +29,8 @@ _RADIO = (*RATES, *_TRANSMITTERS, *_RECEIVERS, "converged")
 _WORST_CASE = ("residual_bound", "worst_rsi", "gap", "converged")
 _CANCELLING = ("radius", "cancelling_matrix", "relay_combiner")
 _SLOTS = ("time_share", *(f"{hop}_{name}" for name in SETTING for hop in ("source", "destination")))
+# What a design file may hold beside the designs, their conditions and a proof.
+_BESIDE = ("leak_estimate", "powers_typed_in")
 # Kind of design -> how its names start, and its attributes.
 _KINDS: dict[type, tuple[str, tuple[str, ...]]] = {
     FullDuplexDesign: (
@@ -51,8 +52,8 @@ def save_design(
     """Write some designs for the same budget, at most one of each kind.
 
     Each attribute becomes a variable such as ``full_duplex_source_precoder`` or ``radio_rate``,
-    beside the link budget and ``format_version``. The file appears whole or not at all, and never
-    in place of one that holds channels.
+    beside the link budget and ``format_version``. The file appears whole or not at all. It replaces
+    only an earlier design file to which nothing has been added.
 
     Parameters
     ----------
@@ -79,11 +80,20 @@ def save_design(
     (10, 3, 3)
     """
     path = check_destination(file)
+    write_variables(path, design_variables(*designs, certificate=certificate, leak=leak))
+
+
+def design_variables(
+    *designs: Design | radio.Design,
+    certificate: Certificate | None = None,
+    leak: LeakEstimate | None = None,
+) -> dict[str, Any]:
+    """What :func:`save_design` writes, by name."""
     if not designs:
         raise ValueError("give one design to save, or one of each kind")
     variables: dict[str, Any] = {"format_version": FORMAT_VERSION}
     for design in designs:
-        own, conditions = _design_variables(design), _conditions(design)
+        own, conditions = _attributes(design), _conditions(design)
         if own.keys() & variables.keys():
             raise ValueError("give one design of each kind at most")
         if odd := [
@@ -99,7 +109,7 @@ def save_design(
         variables["certificate_scope"] = certificate.scope
     if leak is not None:
         variables["leak_estimate"] = Batched(leak.self_interference, 2)
-    write_variables(path, variables)
+    return variables
 
 
 def save_channels(file: FileName, channels: Channels) -> None:
@@ -126,11 +136,7 @@ def save_channels(file: FileName, channels: Channels) -> None:
     """
     checks.instance("channels", channels, Channels)
     path = check_writable(file)
-    occupied = path.exists() and path.stat().st_size > 0
-    if occupied and not any(variable.name == OUR_MARK for variable in _present_variables(path)):
-        raise ValueError(
-            f"will not replace {path}, which save_channels did not write; choose another name"
-        )
+    _check_ours(path, "a file of save_channels", OUR_MARK, MATRICES)
     links = {link: _without_repeats(matrices) for link, matrices in channels.links.items()}
     links["source_relay"] = channels.source_relay  # in full, to keep the shape of the batch
     variables = {link: Batched(matrices, 2) for link, matrices in links.items()}
@@ -147,17 +153,28 @@ def _without_repeats(matrices: Complexes) -> Complexes:
 def check_destination(file: FileName) -> Path:
     """The path that `save_design` would write; a command asks before it starts a long solve."""
     path = check_writable(file)
-    if any(map(link_of, join_parts(_present_variables(path)))):
-        raise ValueError(f"will not replace {path}, which holds channels; choose another name")
+    names = [f"{prefix}_{name}" for prefix, own in _KINDS.values() for name in own]
+    names += [f"certificate_{name}" for name in (*PROOF, "tolerance", "scope")]
+    names += [f"radio_{name}" for name in (*asdict(radio.FrontEnd()), "wideband")]
+    names += [*budget_record(LinkBudget(0, 0, 0)), *_BESIDE]
+    _check_ours(path, "a design file of irsbook", "format_version", names)
     return path
 
 
-def _present_variables(path: Path) -> list[Variable]:
-    """What writing to this path would replace, as far as it can be read."""
+def _check_ours(path: Path, kind: str, mark: str, names: Collection[str]) -> None:
+    """Refuse to replace a file, unless it is empty, or holds our ``mark`` and only our names."""
+    if not path.exists() or path.stat().st_size == 0:
+        return
     try:
-        return open_variables(path, any_suffix=True)
+        held = open_variables(path, any_suffix=True)
     except (ValueError, OSError):
-        return []
+        held = []
+    if not any(variable.name == mark for variable in held):
+        raise ValueError(f"will not replace {path}, which is not {kind}; choose another name")
+    if foreign := [v for v in held if v.name != mark and v.name not in names]:
+        raise ValueError(
+            f"will not replace {path}, which also holds {listing(foreign)}; choose another name"
+        )
 
 
 def budget_record(budget: LinkBudget) -> dict[str, float | bool]:
@@ -177,7 +194,7 @@ def _conditions(design: Design | radio.Design) -> dict[str, float | bool]:
     return conditions
 
 
-def _design_variables(design: Design | radio.Design) -> dict[str, Any]:
+def _attributes(design: Design | radio.Design) -> dict[str, Any]:
     kind = next((kind for kind in _KINDS if isinstance(design, kind)), None)
     if kind is None:
         raise TypeError(f"expected a result of full_duplex or half_duplex, not {design!r:.40}")

@@ -1,7 +1,7 @@
 """Covariances and a setting from a design file of ours or from a user's own, to be scored."""
 
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +40,8 @@ class StoredDesign:
     """Where a full-duplex design is, and what a file of ours says that it was made for.
 
     ``kind`` is ``"radio"`` or ``"full_duplex"`` for ours, and empty for a user's own.
+    ``powers_typed_in`` is ``"dBm"``, ``"dBW"``, ``"dB"`` or ``"plain numbers"``, or empty if the
+    file does not say.
     """
 
     kind: str
@@ -48,6 +50,7 @@ class StoredDesign:
     front_end: FrontEnd | None = None
     wideband: bool = False
     notes: tuple[str, ...] = ()
+    powers_typed_in: str = ""
 
     def shaped_for(self, channels: Channels, *, wideband: bool = False) -> Transmission:
         """The arrays with the batch axes of the channels. One matrix or setting serves them all."""
@@ -107,6 +110,14 @@ def _our_design(kind: str, by_name: dict[str, Variable]) -> StoredDesign:
                 raise ValueError("it is not one number")
             return variable.read()[0].item()
 
+    def text(name: str) -> str:
+        if name not in by_name:
+            return ""
+        with blaming(by_name[name]):
+            parts = by_name[name].read()[0].ravel().tolist()
+        # A MATLAB file of version 7.3 holds the characters' codes.
+        return "".join(part if isinstance(part, str) else chr(part) for part in parts)
+
     variables = {n: by_name[f"{kind}_{n}"] for n in _SHORT_NAMES if f"{kind}_{n}" in by_name}
     path = variables["source_covariance"].path
     try:
@@ -120,9 +131,10 @@ def _our_design(kind: str, by_name: dict[str, Variable]) -> StoredDesign:
         errors = ErrorBounds(**error_bounds, cross_terms=bool(number("error_cross_terms")))
         levels = {f.name: number(f.name) for f in fields(LinkBudget) if f.name != "errors"}
         budget = LinkBudget(**levels, errors=errors)
+        stored = StoredDesign(kind, variables, budget, powers_typed_in=text("powers_typed_in"))
         if kind == "radio":
             front_end = FrontEnd(**{f.name: number(f"radio_{f.name}") for f in fields(FrontEnd)})
-            return StoredDesign(kind, variables, budget, front_end, bool(number("radio_wideband")))
+            return replace(stored, front_end=front_end, wideband=bool(number("radio_wideband")))
     except KeyError as error:
         raise ValueError(f"{path} is not a whole design file: it lacks {error.args[0]}") from None
     note = (
@@ -130,7 +142,7 @@ def _our_design(kind: str, by_name: dict[str, Variable]) -> StoredDesign:
         " setting, so its covariances are scored without the surface"
     )
     cancels = "full_duplex_cancelling_matrix" in by_name
-    return StoredDesign(kind, variables, budget, notes=(note,) if cancels else ())
+    return replace(stored, notes=(note,) if cancels else ())
 
 
 def _array(variable: Variable) -> NDArray:

@@ -12,6 +12,7 @@ from numpy.testing import assert_allclose
 
 import irsbook
 from irsbook.cli import main, solve_ideal, solve_run
+from irsbook.files.writing import write_variables
 
 BUDGET = "--source-power 5 --relay-power 5 --rsi-bound 75"
 CHANNELS = irsbook.rayleigh(irsbook.Antennas(2, 2, 3, 4, irs=8), 6, variance=2)
@@ -149,13 +150,13 @@ def test_a_full_disk_is_found_before_the_work(solve, monkeypatch):
 
 @pytest.mark.parametrize("output", ["", "--json"])
 def test_a_disk_that_fills_up_during_the_work_costs_no_result(solve, monkeypatch, capsys, output):
-    def filling(*designs, **more):
+    def filling(*arguments):
         monkeypatch.setattr(os, "fsync", full_disk)
-        irsbook.save_design(*designs, **more)
+        write_variables(*arguments)
 
     assert main(f"solve c.npz {BUDGET} {output}".split()) == 0
     expected = capsys.readouterr().out
-    monkeypatch.setattr(solve_run, "save_design", filling)
+    monkeypatch.setattr(solve_run, "write_variables", filling)
     assert main(f"solve c.npz {BUDGET} {output} --out d.npz".split()) == 1
     assert capsys.readouterr() == (
         expected,

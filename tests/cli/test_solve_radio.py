@@ -1,6 +1,5 @@
 """``irsbook solve`` for a real radio, and ``irsbook score``."""
 
-import json
 import re
 from pathlib import Path
 
@@ -12,7 +11,6 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import irsbook
 from irsbook import radio
-from irsbook.cli import main
 
 BUDGET = "--source-power 5 --relay-power 5 --rsi-bound 0.01"
 RADIO = "--transmitter-noise -20dB --receiver-distortion 1e-3"
@@ -31,19 +29,6 @@ def channel_files(solve):
     np.savez("band.npz", **BAND)
     np.savez("one.npz", H1=[[10]], H2=[[10]], self_interference=[[100]])
     np.savez("mine.npz", Q_s=[[1]], Q_r=[[1]])
-
-
-@pytest.fixture
-def score(capsys):
-    """Run ``irsbook score``, for its JSON object, report or error."""
-
-    def run(arguments, status=0):
-        assert main(["score", *arguments.split()]) == status
-        out, err = capsys.readouterr()
-        assert not (out if status else err)
-        return json.loads(out) if "--json" in arguments else err or out
-
-    return run
 
 
 def test_the_report_gives_the_closed_forms_of_single_antennas(solve):
