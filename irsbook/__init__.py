@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     )
     from irsbook.files import (
         estimate_leak,
+        estimate_links,
         estimate_rsi_bound,
         frequency_response,
         load_channels,
@@ -57,6 +58,7 @@ __all__ = [
     "Threshold",
     "duplex_threshold",
     "estimate_leak",
+    "estimate_links",
     "estimate_rsi_bound",
     "frequency_response",
     "full_duplex",

@@ -6,16 +6,19 @@ To read it in order: ``formats`` lists a file's ``variables``, ``names`` finds t
 
 from irsbook.files.loading import Reading, load_channels, read_channels
 from irsbook.files.paths import frequency_response
+from irsbook.files.recordings import LinkEstimate, estimate_links
 from irsbook.files.rsi import LeakEstimate, estimate_leak, estimate_rsi_bound
 from irsbook.files.saving import check_destination, save_channels, save_design
 from irsbook.files.stored_designs import StoredDesign, open_design
 
 __all__ = [
     "LeakEstimate",
+    "LinkEstimate",
     "Reading",
     "StoredDesign",
     "check_destination",
     "estimate_leak",
+    "estimate_links",
     "estimate_rsi_bound",
     "frequency_response",
     "load_channels",

@@ -12,6 +12,7 @@ from irsbook._runtime import checks
 from irsbook._runtime.arrays import Complexes
 from irsbook.design import Certificate, Design, FullDuplexDesign, HalfDuplexDesign
 from irsbook.files.formats import FileName, open_variables
+from irsbook.files.recordings import PREDICTION, LinkEstimate
 from irsbook.files.rsi import LeakEstimate
 from irsbook.files.variables import OUR_MARK, listing
 from irsbook.files.writing import FORMAT_VERSION, Batched, check_writable, write_variables
@@ -30,7 +31,7 @@ _WORST_CASE = ("residual_bound", "worst_rsi", "gap", "converged")
 _CANCELLING = ("radius", "cancelling_matrix", "relay_combiner")
 _SLOTS = ("time_share", *(f"{hop}_{name}" for name in SETTING for hop in ("source", "destination")))
 # What a design file may hold beside the designs, their conditions and a proof.
-_BESIDE = ("leak_estimate", "powers_typed_in")
+_BESIDE = ("leak_estimate", "prediction", "links_misfit_db", "powers_typed_in")
 # Kind of design -> how its names start, and its attributes.
 _KINDS: dict[type, tuple[str, tuple[str, ...]]] = {
     FullDuplexDesign: (
@@ -48,6 +49,7 @@ def save_design(
     *designs: Design | radio.Design,
     certificate: Certificate | None = None,
     leak: LeakEstimate | None = None,
+    links: LinkEstimate | None = None,
 ) -> None:
     """Write some designs for the same budget, at most one of each kind.
 
@@ -67,6 +69,9 @@ def save_design(
         What :meth:`FullDuplexDesign.certify` returned, to be saved as ``certificate_...``.
     leak
         What :func:`estimate_leak` returned, to be saved as ``leak_estimate``.
+    links
+        What :func:`estimate_links` returned, if the designs were made on its channels. The file
+        then says under ``prediction`` that its rates are no guarantees.
 
     Examples
     --------
@@ -80,13 +85,16 @@ def save_design(
     (10, 3, 3)
     """
     path = check_destination(file)
-    write_variables(path, design_variables(*designs, certificate=certificate, leak=leak))
+    write_variables(
+        path, design_variables(*designs, certificate=certificate, leak=leak, links=links)
+    )
 
 
 def design_variables(
     *designs: Design | radio.Design,
     certificate: Certificate | None = None,
     leak: LeakEstimate | None = None,
+    links: LinkEstimate | None = None,
 ) -> dict[str, Any]:
     """What :func:`save_design` writes, by name."""
     if not designs:
@@ -109,6 +117,8 @@ def design_variables(
         variables["certificate_scope"] = certificate.scope
     if leak is not None:
         variables["leak_estimate"] = Batched(leak.self_interference, 2)
+    if links is not None:
+        variables |= {"prediction": PREDICTION, "links_misfit_db": links.misfit_db}
     return variables
 
 
