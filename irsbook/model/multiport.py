@@ -22,9 +22,9 @@ def trusted_inverse(coupling: Complexes, reflections: Complexes) -> Complexes:
     """(I - SΘ)⁻¹, for one setting, unless an error of TOLERANCE in S could make it infinite."""
     try:
         inverse = coupled_inward(coupling, reflections, np.eye(coupling.shape[-1], dtype=complex))
-        build_up = np.linalg.norm(inverse)
+        build_up = float(np.linalg.norm(inverse))
         if not build_up < 1 / TOLERANCE:  # The quick norm only bounds the one that counts.
-            build_up = np.linalg.norm(inverse, 2)
+            build_up = float(np.linalg.norm(inverse, 2))
     except np.linalg.LinAlgError:
         build_up = np.inf
     if not build_up < 1 / TOLERANCE:

@@ -44,7 +44,7 @@ def scatterer_coupling(points: Reals, frequency: float) -> Complexes:
     one = np.eye(len(points))
     kd = 2 * np.pi * frequency / SPEED_OF_LIGHT * np.linalg.norm(points[:, None] - points, axis=-1)
     impedances = np.where(one, 1, 1j * np.exp(-1j * kd) / (kd + one))
-    return one - 2 * np.linalg.inv(impedances + one)
+    return np.asarray(one - 2 * np.linalg.inv(impedances + one), np.complex128)
 
 
 def tap_delays(delay_spread: float, k_factor: float) -> Reals:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Executor
 from contextlib import closing, nullcontext
 from functools import partial
+from itertools import chain
+from pathlib import Path
 from typing import Any, TypedDict
 
 import numpy as np
@@ -14,6 +16,7 @@ from irsbook._runtime.arrays import Reals
 from irsbook._runtime.limits import check_memory
 from irsbook._runtime.parallel import one_thread
 from irsbook._runtime.progress import show_progress
+from irsbook.files.writing import replacing
 from irsbook.model.antennas import Antennas
 from irsbook.model.channels import Channels
 from irsbook.model.draws import rayleigh, realization_bytes
@@ -97,11 +100,13 @@ def sample_points(
     realizations: int,
     executor: Executor | None = None,
     progress: bool | None = None,
+    file_of: Callable[[Any, int, int], Path] | None = None,
 ) -> Reals:
     """The engine of :func:`sweep`, for any points; returns ``(realizations, points, ...)``.
 
     ``work(point, start, count)`` returns a row for each of ``count`` realizations from ``start``
-    on. Each point has its own chunk size, the most realizations in one call.
+    on. Each point has its own chunk size, the most realizations in one call. ``file_of`` takes the
+    same arguments, and names a file that keeps those rows: if it exists, the work is not repeated.
     """
     realizations = checks.count("realizations", realizations, 1)
     check_memory(8 * realizations * len(points), f"the results of realizations={realizations}")
@@ -109,8 +114,10 @@ def sample_points(
     for index, chunk_size in enumerate(chunk_sizes):
         step = checks.count("chunk_size", chunk_size, 1)
         tasks += [(index, at, min(step, realizations - at)) for at in range(0, realizations, step)]
-    indices, starts, counts = zip(*tasks, strict=True)
-    args = [points[index] for index in indices], starts, counts
+    files = {task: file_of(points[task[0]], *task[1:]) for task in tasks} if file_of else {}
+    kept = {task: _kept_rows(file) for task, file in files.items() if file.exists()}
+    left = [task for task in tasks if task not in kept]
+    args = [points[task[0]] for task in left], [t[1] for t in left], [t[2] for t in left]
     finished = executor.map(partial(_on_one_thread, work), *args) if executor else map(work, *args)
     results = np.empty(0)
     with (
@@ -118,7 +125,8 @@ def sample_points(
         closing(finished) if isinstance(finished, Generator) else nullcontext(),
         show_progress("Sweep", realizations * len(points), progress) as job,
     ):
-        for (index, start, count), rows in zip(tasks, finished, strict=True):
+        for task, rows in chain(kept.items(), zip(left, finished, strict=True)):
+            index, start, count = task
             values = np.asarray(rows, dtype=np.float64)
             if not results.size:
                 shape = (realizations, len(points), *values.shape[1:])
@@ -130,8 +138,18 @@ def sample_points(
                     f" realizations of {points[index]}, not {values.shape}"
                 )
             results[start : start + count, index] = values
+            if files and task not in kept:
+                with replacing(files[task]) as stream:
+                    np.save(stream, values)
             job.done += count
     return results
+
+
+def _kept_rows(file: Path) -> Reals:
+    try:
+        return np.asarray(np.load(file))
+    except (ValueError, EOFError):
+        raise ValueError(f"{file} is damaged; delete it, and its draws are done again") from None
 
 
 def _on_one_thread(work: Work, point: Any, start: int, count: int) -> ArrayLike:

@@ -72,3 +72,56 @@ def test_bad_input_is_named_and_nothing_is_written(rows, name, message, tmp_path
     with pytest.raises(ValueError, match=message):
         plot_sweep(rows, tmp_path / name)
     assert [path.name for path in tmp_path.iterdir()] == ["taken.csv"]
+
+
+def looks(rows):
+    (panel,) = plot_sweep(rows).axes
+    bands = [band.get_paths()[0].vertices.round(4).tolist() for band in panel.collections]
+    ticks = [tick.get_text() for tick in panel.get_xticklabels()]
+    return panel.get_xlabel(), ticks, [line.get_label() for line in panel.lines], bands
+
+
+@pytest.mark.parametrize(
+    ("field", "values"),
+    [
+        ("transmitter_noise", (1e-4, 1e-2)),
+        ("echo_db", ("none", -70.0)),
+        ("coupled", (False, True)),
+        ("antennas", ("{1, 1, 1, 1}", "{2, 1, 1, 1}")),
+    ],
+)
+def test_a_sweep_that_was_saved_and_read_gives_the_same_figure(field, values, tmp_path):
+    sweep, file = table(field, values), tmp_path / "sweep.csv"
+    expected = looks(sweep)
+    sweep.to_csv(file)
+    pd.read_csv(file).to_csv(file)
+    assert looks(pd.read_csv(file)) == expected
+    sweep.to_csv(file, index=False)
+    assert looks(pd.read_csv(file, index_col=0)) == expected
+
+
+def test_single_draws_give_the_figure_of_their_means():
+    rates = np.random.default_rng(0).random((5, 2, 2, 2))
+    labels = table().iloc[:, :3]
+    draws = [labels.assign(draw=draw, rate=rates[draw].ravel()) for draw in range(5)]
+    assert looks(pd.concat(draws)) == looks(table())
+
+
+def test_kinds_of_hardware_share_a_figure_and_the_curve_without_a_surface():
+    coarse = table().query("duplex == 'full'").assign(hardware="2bit")
+    exact = coarse.assign(hardware="$x^", rate=coarse["rate"] + coarse["surface"])
+    lines = plot_sweep(pd.concat([coarse, exact])).axes[0].lines
+    names = [line.get_label().removeprefix("full duplex, ") for line in lines]
+    assert names == ["2bit", "no surface", r"\$x^"]
+    assert len({line.get_color() for line in lines}) == 3
+    assert lines[2].get_ydata() == pytest.approx(lines[0].get_ydata() + 1)
+
+
+def test_it_replaces_its_own_numbers_but_not_the_users_measurements(tmp_path):
+    for _ in range(2):
+        plot_sweep(table(), tmp_path / "rate.pdf")
+    (tmp_path / "leak.csv").write_text("frequency,rate\n1,2\n")
+    with pytest.raises(ValueError, match=r"would replace .*leak\.csv"):
+        plot_sweep(table(), tmp_path / "leak.pdf")
+    assert (tmp_path / "leak.csv").read_text() == "frequency,rate\n1,2\n"
+    assert not (tmp_path / "leak.pdf").exists()

@@ -1,9 +1,12 @@
 """A sweep of a scene is the mean of its designs."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache, partial
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from irsbook import radio
@@ -75,6 +78,9 @@ def test_the_hardware_can_be_swept():
         (("transmitter_noise", [-35]), {}, "write '-35dB'"),
         (("source_distance", [100, 0.001]), {}, "raise source_distance"),
         (("power_dbm", [1]), {"duplex": "both"}, "duplex must be one of"),
+        (("hardware", ["1bit"]), {"hardware": ["1bit", "2bit"]}, "takes its kinds as values"),
+        (("power_dbm", [1]), {"hardware": {}}, "hardware is empty"),
+        (("power_dbm", [1]), {"resume": True}, "resume must be the name of a folder"),
         (("power_dbm", [1]), {"realizations": 0}, "realizations must be at least 1"),
     ],
 )
@@ -97,3 +103,76 @@ def test_the_books_ten_lines_write_two_figures_with_their_numbers(tmp_path, monk
     monkeypatch.chdir(tmp_path)
     exec(code, {})
     assert sorted(path.suffix for path in tmp_path.iterdir()) == [".csv", ".csv", ".pdf", ".pdf"]
+
+
+def test_kinds_of_hardware_share_their_draws_and_the_curve_without_a_surface():
+    table = run(hardware=["2bit", [1, -1]], duplex="full")
+    assert table["hardware"].tolist() == ["2bit", "{1+0j, -1+0j}", "none"]
+    assert table["rate"][[0, 2]].tolist() == usual().query("duplex == 'full'")["rate"].tolist()
+    named = run(hardware={"coarse": "1bit", "finer": "2bit"}, duplex="full")
+    assert named["hardware"].tolist() == ["coarse", "finer", "none"]
+    assert named["rate"][1] == table["rate"][0]
+
+
+def test_single_draws_are_the_rates_of_the_single_designs():
+    draws = run(each_draw=True)
+    assert list(draws) == ["power_dbm", "duplex", "surface", "draw", "rate"]
+    scene = replace(BARE, power_dbm=10)
+    design = radio.half_duplex(scene.channels(3), scene.budget, FRONT_END, wideband=True)
+    rows = draws.query("duplex == 'half' and not surface").set_index("draw")
+    assert rows["rate"][[0, 1, 2]].tolist() == pytest.approx(design.rate)
+
+
+@pytest.fixture
+def solved(monkeypatch):
+    """The tasks that were done, by a stand-in whose rates tell cases and draws apart."""
+    tasks = []
+
+    def rates(case, start, count):
+        tasks.append((case, start))
+        if len(tasks) == 4:
+            raise KeyboardInterrupt
+        return case.scene.power_dbm + case.scene.elements + np.arange(start, start + count) / 100
+
+    monkeypatch.setattr(scene_sweep, "_rates", rates)
+    return tasks
+
+
+def test_an_interrupted_sweep_carries_on_and_a_finished_one_solves_nothing(solved, tmp_path):
+    resumed = partial(run, realizations=20, each_draw=True, resume=tmp_path / "new" / "folder")
+    with pytest.raises(KeyboardInterrupt):
+        resumed()
+    table = resumed()
+    assert len(solved) == 8 + 1
+    with ThreadPoolExecutor(1) as executor:
+        pd.testing.assert_frame_equal(resumed(executor=executor), table)
+    assert len(solved) == 8 + 1
+    pd.testing.assert_frame_equal(resumed(resume=None), table)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"seed": 1},
+        {"hardware": [1, 0.5 + 1e-12]},
+        {"front_end": radio.FrontEnd("-30dB")},
+        {"scene": replace(SCENE, echo_db=-70)},
+    ],
+)
+def test_kept_rates_serve_no_other_relay(change, solved, tmp_path):
+    solved += [None] * 4  # no interruption
+    first = {"scene": SCENE, "front_end": FRONT_END, "hardware": [1, 0.5], "duplex": "full"}
+    resumed = partial(sweep_scene, field="power_dbm", values=[10], realizations=1, resume=tmp_path)
+    resumed(**first)
+    resumed(**first | change)
+    assert len(solved) > 4 + 2
+
+
+def test_a_bad_place_to_resume_from_is_named(solved, tmp_path):
+    run(duplex="full", resume=tmp_path)
+    kept = next(tmp_path.iterdir())
+    with pytest.raises(ValueError, match="resume names a folder"):
+        run(resume=kept)
+    kept.write_bytes(b"")
+    with pytest.raises(ValueError, match=f"{kept.name} is damaged"):
+        run(duplex="full", resume=tmp_path)
