@@ -29,7 +29,7 @@ lab: .venv/.lab
 
 # The stored outputs of all chapters are compared with one build, which is _build/html if that is
 # recent.
-test: .venv/.test
+test: .venv/.test .venv/.lab
 	$(ONE_THREAD) $(BIN)/pytest $(PARALLEL) tests irsbook $(ARGS)
 
 test-solver: .venv/.test
