@@ -1,10 +1,13 @@
-"""Telling a figure whose result changed from one whose search only ended somewhere else.
+"""Telling a figure whose result changed from one that only another processor drew.
 
-A search for a surface's setting can reach another local optimum on another processor. That is no
-reason to replace a stored figure, which a reader would then find changed in a fresh clone.
+There, rounding moves a drawing by less than anyone can see, and a search for a surface's setting
+can reach another local optimum. Neither is a reason to replace a stored figure, which a reader
+would then find changed in a fresh clone.
 """
 
+import re
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -13,27 +16,44 @@ from nbformat import NotebookNode
 
 from irsbook.companion.chapter.targets import role
 
+# Matplotlib names a clip path or a marker by a hash of its unrounded coordinates.
+_HASHED_NAME = re.compile(r'(?:#|id=")\w*[0-9a-f]{10}\b')
+_COORDINATE = re.compile(r"-?\d+(?:\.\d+)?")
+_INVISIBLE = 1e-3  # points
+
 
 def moved_by_luck(notebooks: Iterable[NotebookNode], new: Path, stored: Path) -> list[str]:
-    """The figures whose numbers differ between two folders, but only within their ``luck``.
-
-    A figure with the very same numbers is not among them, so a change of its drawing is stored.
-    """
+    """The figures whose files in ``new`` need not replace those in ``stored``."""
     cells = (cell for notebook in notebooks for cell in notebook.cells)
     outputs = (output for cell in cells for output in cell.get("outputs", []))
     figures = [output.metadata["irsbook"] for output in outputs if role(output) == "figure"]
     names = []
     for about in figures:
-        name = about["name"]
-        if "luck" not in about or not (stored / f"{name}.svg").is_file():
-            continue
-        try:
-            ours, theirs = (pd.read_csv(folder / f"{name}.csv") for folder in (new, stored))
-        except (OSError, ValueError):  # A missing or broken table is simply replaced.
-            continue
-        if not ours.equals(theirs) and within_luck(ours, theirs, about["luck"]):
-            names.append(name)
+        drawings = [folder / f"{about['name']}.svg" for folder in (new, stored)]
+        with suppress(OSError, ValueError):  # A missing or broken file is simply replaced.
+            if _is_same_result(*drawings, luck=about.get("luck", {})):
+                names.append(about["name"])
     return names
+
+
+def _is_same_result(new: Path, stored: Path, luck: Mapping[str, float]) -> bool:
+    looks_alike = same_drawing(new.read_text("utf-8"), stored.read_text("utf-8"))
+    if not new.with_suffix(".csv").exists():
+        return looks_alike
+    ours, theirs = (pd.read_csv(drawing.with_suffix(".csv")) for drawing in (new, stored))
+    # The very same numbers in a new drawing are an author's change, which must be stored.
+    if ours.equals(theirs):
+        return looks_alike
+    return bool(luck) and within_luck(ours, theirs, luck)
+
+
+def same_drawing(new: str, stored: str) -> bool:
+    """Whether two SVG texts differ only in hashed names and in their coordinates' last digits."""
+    new, stored = _HASHED_NAME.sub("", new), _HASHED_NAME.sub("", stored)
+    if _COORDINATE.split(new) != _COORDINATE.split(stored):
+        return False
+    ours, theirs = (list(map(float, _COORDINATE.findall(svg))) for svg in (new, stored))
+    return np.allclose(ours, theirs, rtol=0, atol=_INVISIBLE)
 
 
 def within_luck(new: pd.DataFrame, stored: pd.DataFrame, luck: Mapping[str, float]) -> bool:
