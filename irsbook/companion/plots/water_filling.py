@@ -34,7 +34,7 @@ def pools(tables: dict[str, pd.DataFrame]) -> Figure:
     _fill(above, tables, "exact", "exact")
     for upper, lower, table in zip(above, below, tables.values(), strict=True):
         stream = table["stream"]
-        lower.bar(stream, table["received"], 0.8, color=style.BLUE, label="Received power $x_i$")
+        lower.bar(stream, table["received"], 0.8, color=style.BLUE)
         marks: dict[str, Any] = {"color": style.BLACK, "ms": 4.5, "clip_on": False, "zorder": 3}
         plain = table["plain"] / table["noise"]
         lower.plot(stream, plain, "D", mfc="white", label="Plain water-filling", **marks)
@@ -66,7 +66,7 @@ def _fill(axes: list[Axes], tables: dict[str, pd.DataFrame], water: str, levelle
             level = water_level(table, levelled)
             panel.axhline(level, label="Level $\\mu$", color=style.BLACK, linestyle="--", lw=1.2)
             tops.append(max(1.35 * level, 1.05 * (floor + table[water])[table[water] > 0].max()))
-        if water != "plain":
+        if water != "plain" and "repaired" in table:
             label = "The paper's Algorithm 2, repaired"
             panel.plot(stream, floor + table["repaired"], "x", color=style.BLACK, ms=4, label=label)
         panel.set_title(title)
