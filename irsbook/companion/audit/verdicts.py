@@ -1,7 +1,7 @@
 """The rules by which our numbers are held against the published ones."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from irsbook.companion.audit.published import DRAWS
 
 REPRODUCED, OFFSET, NOT_REPRODUCED = "reproduced", "same shape, other values", "not reproduced"
 NO_DATA, TOO_FEW = "no published data", "too few draws to tell"
+UNTESTABLE = "cannot be tested"
 HOLDS, IN_PART, FAILS = "holds", "holds in part", "does not hold"
 WITH_TIES, TOO_CLOSE = "holds, with ties", "too close to call"
 
@@ -86,12 +87,25 @@ def judge(comparison: pd.DataFrame, rounding: float = 0.0) -> Judgement:
     return Judgement(len(size), agreeing, largest, offset, explained, verdict)
 
 
-def judge_figures(comparisons: Mapping[str, pd.DataFrame]) -> dict[str, Judgement]:
-    """Judge each published curve, allowing for the whole numbers of the paper's Figure 10."""
-    return {
+def judge_figures(
+    comparisons: Mapping[str, pd.DataFrame], untestable: Iterable[str] = ()
+) -> dict[str, Judgement]:
+    """Judge each published curve, allowing for the whole numbers of the paper's Figure 10.
+
+    The curves named in ``untestable`` rest on guessed parameters, so a miss says nothing of them.
+
+    Examples
+    --------
+    >>> points = pd.DataFrame({"published": [5.0, 9.0], "ours": [1.0, 2.0], "margin": 0.05})
+    >>> judged = judge_figures({"stated": points, "guessed": points}, untestable=["guessed"])
+    >>> judged["stated"].verdict, judged["guessed"].verdict
+    ('not reproduced', 'cannot be tested')
+    """
+    judged = {
         name: judge(table, rounding=0.5 if name == "duplex_threshold" else 0.0)
         for name, table in comparisons.items()
     }
+    return judged | {name: replace(judged[name], verdict=UNTESTABLE) for name in untestable}
 
 
 def nearest_guess(iterations: pd.DataFrame) -> pd.DataFrame:
