@@ -45,6 +45,7 @@ if TYPE_CHECKING:
 
 keep_old_paths()
 
+__version__ = "1.3.0"
 __all__ = [
     "Antennas",
     "Certificate",

@@ -21,6 +21,7 @@ from packaging.utils import canonicalize_name
 from packaging.version import Version
 from sample_book import write_sample_book
 
+from irsbook import __version__
 from irsbook.companion.publish.sources import Book
 
 BOOK = Book.bundled()
@@ -101,7 +102,7 @@ def test_conda_installs_what_make_does():
 
 def test_the_citation_file_describes_this_version():
     citation = yaml.safe_load((BOOK.root / "CITATION.cff").read_text())
-    assert (citation["version"], citation["license"]) == (PROJECT["version"], PROJECT["license"])
+    assert (citation["version"], citation["license"]) == (__version__, PROJECT["license"])
 
 
 def call(*command, cwd):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import yaml
 
+from irsbook import __version__
 from irsbook.companion.publish.overrides import RECORD_VERSION, Values
 from irsbook.companion.publish.sources import Chapter
 
@@ -34,7 +35,7 @@ def record(chapter: Chapter, values: Values) -> str:
         "chapter": chapter.name,
         "parameters": parameters,
         **({"expressions": expressions} if expressions else {}),
-        "versions": {"python": platform.python_version(), **_installed()},
+        "versions": {"python": platform.python_version(), **_installed(), "irsbook": __version__},
     }
     return yaml.safe_dump(entries, sort_keys=False, allow_unicode=True)
 
