@@ -69,6 +69,16 @@ def find_targets(root: Path, fresh: Mapping[str, Json] | None = None) -> dict[st
     return targets
 
 
+def labels_in(path: Path) -> list[str]:
+    """The labels of one page or notebook, whether or not the contents list it."""
+    if path.suffix == ".md":
+        text = path.read_text(encoding="utf-8", errors="replace")
+        return [label for label, _ in _PAGE_LABEL.findall(text)]
+    cells = _cells(path, {})
+    numbered = [label for cell in cells for _, label in _numbered(cell) if label]
+    return numbered + [label for cell in cells for label in labels_of(cell)]
+
+
 def _cells(path: Path, fresh: Mapping[str, Json]) -> list[Json]:
     with suppress(OSError, ValueError, KeyError):  # One broken notebook must not stop the others.
         return list((fresh.get(path.stem) or json.loads(path.read_bytes()))["cells"])

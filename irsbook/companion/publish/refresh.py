@@ -9,6 +9,7 @@ from nbformat import NotebookNode
 from irsbook.companion.chapter.targets import find_targets, tags
 from irsbook.companion.publish.annotations import annotated, bare
 from irsbook.companion.publish.execute import execute, warnings_of
+from irsbook.companion.publish.quotes import requote_pages
 from irsbook.companion.publish.scratch import staging
 from irsbook.companion.publish.sources import Book, Chapter
 from irsbook.companion.publish.swap import swap_in
@@ -30,7 +31,8 @@ def refresh(book: Book, chapters: Sequence[Chapter], *, run: bool = True) -> Non
         for chapter in chapters:
             file = chapter.path.name
             nbformat.write(annotated(notebooks[chapter.name], file, targets), stage / file)
-        swap_in({stage / chapter.path.name: chapter.path for chapter in chapters}, stage)
+        moves = {stage / chapter.path.name: chapter.path for chapter in chapters}
+        swap_in(moves | requote_pages(book.root, notebooks, stage / "pages"), stage)
 
 
 def _executed(book: Book, chapters: Sequence[Chapter], stage: Path) -> dict[str, NotebookNode]:
