@@ -4,6 +4,7 @@ Each imports the book tools when it runs, which spares `irsbook solve` and `--he
 """
 
 import argparse
+import sys
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -91,11 +92,15 @@ def _list(options: argparse.Namespace) -> int:
 
 
 def _run(options: argparse.Namespace) -> int:
+    from irsbook.companion.publish.releases import note_on
     from irsbook.companion.publish.run import run
 
     book = _nearest_book()
     chapter = book.chapter(options.chapter)
-    page = run(book, chapter, _asked(options), options.out or Path("runs", chapter.name))
+    asked = _asked(options)
+    if options.params and (note := note_on(options.params, chapter.name)):
+        print(f"note: {note}", file=sys.stderr)
+    page = run(book, chapter, asked, options.out or Path("runs", chapter.name))
     print(f"Open {page}")
     return 0
 

@@ -46,7 +46,7 @@ def read_file(path: Path) -> Values:
     string of ``1e-3``, false of ``no`` and 8 of ``010``.
     """
     try:
-        document = yaml.compose(_text(path), Loader=yaml.BaseLoader)
+        document = yaml.compose(text_of(path), Loader=yaml.BaseLoader)
         if document is None:
             raise ValueError("it holds no parameters")
         entries = _entries(document)
@@ -73,7 +73,8 @@ def read_file(path: Path) -> Values:
         raise ValueError(f"{path}: {error}") from None
 
 
-def _text(path: Path) -> str:
+def text_of(path: Path) -> str:
+    """Return the text of a YAML file, whichever editor saved it."""
     data = path.read_bytes()
     text = data.decode(json.detect_encoding(data))  # YAML marks its encodings as JSON does
     return text.replace(":\N{NO-BREAK SPACE}", ": ")  # as pasted from a web page

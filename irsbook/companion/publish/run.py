@@ -9,12 +9,13 @@ import nbformat
 from bs4 import BeautifulSoup
 from nbformat import NotebookNode
 
-from irsbook.companion.chapter.targets import Targets, find_targets
+from irsbook.companion.chapter.targets import Targets, figure_label, find_targets, labels_in
 from irsbook.companion.publish.annotations import annotated, bare, cited_works
 from irsbook.companion.publish.execute import execute, warnings_of
 from irsbook.companion.publish.overrides import resolve
 from irsbook.companion.publish.pages import page
 from irsbook.companion.publish.record import record
+from irsbook.companion.publish.releases import release_of
 from irsbook.companion.publish.render import render
 from irsbook.companion.publish.scratch import Unplaced, staging, why_full
 from irsbook.companion.publish.sources import Book, Chapter
@@ -35,6 +36,8 @@ def run(book: Book, chapter: Chapter, asked: Mapping[str, object], out: Path) ->
     jobs = resolve([chapter], asked)
     repeatable = record(chapter, jobs[chapter])
     _check_destination(out, name)
+    if file := _foreign_file(out, name, labels_in(chapter.path)):
+        raise ValueError(f"{file} is not from an earlier run; choose another --out")
     with staging(out) as stage:
         source, results = stage / "source", stage / "results"
         book.copy_to(source)
@@ -61,6 +64,9 @@ def run(book: Book, chapter: Chapter, asked: Mapping[str, object], out: Path) ->
             ) from None
         for warning in warnings_of(chapter, executed) + warnings:
             print(f"warning: {warning}", file=sys.stderr)
+        # A chapter may draw more than its stored outputs told of.
+        if file := _foreign_file(out, name, [figure_label(f.stem) for f in figures.iterdir()]):
+            raise Unplaced(f"{file} is not from an earlier run, so the results are in {results}")
         # The folder of figures is shared with the runs of other chapters.
         paths = [*figures.iterdir(), *(path for path in results.iterdir() if path != figures)]
         swap_in({path: out / path.relative_to(results) for path in paths}, results)
@@ -76,10 +82,16 @@ def _check_destination(out: Path, name: str) -> None:
         top = out.resolve().relative_to(book.root).parts[:1]
         if top in ((), ("book",), ("figures",)):
             raise ValueError(f"{out} holds the book's own files; choose another --out")
-    if not (out / f"{name}.record.yaml").exists():
-        for path in (out / f"{name}.ipynb", out / f"{name}.html", out / f"{name}_files"):
-            if path.exists():
-                raise ValueError(f"{path} is not from an earlier run; choose another --out")
+
+
+def _foreign_file(out: Path, name: str, labels: list[str]) -> Path | None:
+    """A file that a chapter with these labels would replace, unless it has run there before."""
+    if release_of(out / f"{name}.record.yaml"):
+        return None
+    own = [out / f"{name}{end}" for end in (".ipynb", ".html", "_files", ".record.yaml")]
+    drawn = [file for kind in ("svg", "pdf", "csv") for file in out.glob(f"figures/*.{kind}")]
+    own += [file for file in drawn if figure_label(file.stem) in labels]
+    return next((path for path in own if path.exists()), None)
 
 
 def _render_alone(

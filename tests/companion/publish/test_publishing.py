@@ -178,6 +178,36 @@ def test_a_run_stands_alone_and_its_record_repeats_it_elsewhere(book, monkeypatc
     assert contents(book) == before
 
 
+@pytest.mark.parametrize("name", ["figures/the_ratio.csv", "sample.record.yaml"])
+@pytest.mark.parametrize("refreshed", [False, True])
+def test_a_run_replaces_no_file_of_the_users(book, capsys, name, refreshed):
+    if refreshed:
+        shutil.copy(book / "_build/html/_sources/book/sample.ipynb", book / "book")
+    (book / "paper/figures").mkdir(parents=True)
+    (book / "paper" / name).write_text("seed: 1")
+    assert main(["run", "sample", "--out", "paper"]) == 1
+    printed = capsys.readouterr()
+    assert f"{name} is not from an earlier run" in printed.err
+    assert ("Executing" in printed.out) == (name.endswith("csv") and not refreshed)
+    assert (book / "paper" / name).read_text() == "seed: 1"
+
+
+def test_a_shorter_book_shows_references_to_the_rest_as_text(unbuilt, capsys):
+    """The sample has none of the real book's files, as if the reader had deleted them."""
+    (unbuilt / "book/extra.md").write_text("(aside)=\n# Extra\n")
+    words = "[A](extra.md), [B](#aside), [C](#ref-paper), [Figure](#fig-saddle-point)"
+    write_bare_chapter(unbuilt, new_markdown_cell(f"{words}, [D](intro.md)"))
+    (unbuilt / "book/intro.md").write_text(
+        "# Intro\n\n[E](water_filling.ipynb) ![Two curves.](../figures/saddle_point.svg)"
+    )
+    assert main(["build"]) == 0
+    assert capsys.readouterr().err.count("note:") == 1
+    chapter, intro = (article(unbuilt / f"_build/html/book/{n}.html") for n in ("sample", "intro"))
+    assert chapter.p.text == "A, B, C, a figure of another chapter, D"
+    assert [link.text for link in chapter.p.select("a")] == ["D"]
+    assert "Two curves." in intro.p.text and not intro.p.select("a, img")
+
+
 def test_a_run_that_cannot_be_rendered_is_kept(book, monkeypatch, capfd):
     def fail(*_, **__):
         raise ValueError("Jupyter Book failed")

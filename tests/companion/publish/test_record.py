@@ -1,15 +1,19 @@
 """A run's record, of this release and of the earlier ones."""
 
+import json
 from pathlib import Path
 
+import interface
 import pandas as pd
 import pytest
 import yaml
 from sample_book import code, write_bare_chapter
 
+from irsbook.cli import main
 from irsbook.companion.publish.execute import LONGEST, execute
 from irsbook.companion.publish.overrides import read_file, resolve
 from irsbook.companion.publish.record import record
+from irsbook.companion.publish.releases import FORMER_FIGURES, note_on
 from irsbook.companion.publish.sources import Book, Chapter
 
 DATA = Path(__file__).parents[2] / "data"
@@ -26,6 +30,36 @@ def test_a_record_of_an_earlier_release_repeats_its_run(tmp_path, stored):
     execute(resolve([chapter], read_file(stored / "antenna_allocation.record.yaml")), tmp_path)
     then, now = (pd.read_csv(at / "rate_vs_relay_rx_no_irs.csv") for at in (stored, tmp_path))
     pd.testing.assert_frame_equal(now[then.columns], then, rtol=1e-4)
+
+
+@pytest.mark.parametrize(("release", "suffix"), [("1.0", "v1"), ("1.1", "v1_1")])
+def test_the_former_figures_are_those_that_a_release_wrote_and_we_do_not(release, suffix):
+    book, former = Book.bundled(), {}
+    manual = (book.root / "book/running.md").read_text(encoding="utf-8")
+    for name, then in json.loads((DATA / f"figures_{suffix}.json").read_text()).items():
+        now = interface.figures(book.chapter(name).read(), book.root / "figures")
+        if lost := {f for f, columns in then.items() if f not in now or {*columns} - {*now[f]}}:
+            former[name] = lost
+    assert {name: {*text.split()} for name, text in FORMER_FIGURES[release].items()} == former
+    for figure in set().union(*former.values()):
+        assert f"`{figure}`" in manual or figure.startswith("slack_")
+
+
+def test_the_command_says_which_release_made_a_record(monkeypatch, capsys):
+    monkeypatch.setattr("irsbook.companion.publish.run.run", lambda *_: "the page")
+    path = DATA / "run_v1_1/antenna_allocation.record.yaml"
+    assert main(["run", "antenna_allocation", "--params", str(path)]) == 0
+    first, second = capsys.readouterr().err.splitlines()
+    assert "release 1.1 made" in first and "best_split is no longer written" in second
+    assert "duplex_map is now written by the chapter half_duplex_r" in note_on(path, "duplex_modes")
+    assert "own_channel_rates has other columns" in note_on(path, "your_channels")
+    assert "\n" not in note_on(DATA / "run_v1_2" / path.name, "antenna_allocation")
+
+
+def test_todays_record_and_plain_parameters_get_no_note(tmp_path):
+    for text in (record(chapter_with("seed = 0", tmp_path), {}), "seed: 1", "versions: [1]"):
+        (tmp_path / "p.yaml").write_text(text)
+        assert not note_on(tmp_path / "p.yaml", "antenna_allocation")
 
 
 def test_defaults_that_no_file_could_give_are_noted_and_left_to_the_chapter(tmp_path):
