@@ -9,6 +9,7 @@ from irsbook.files.paths import frequency_response
 from irsbook.files.recordings import LinkEstimate, estimate_links
 from irsbook.files.rsi import LeakEstimate, estimate_leak, estimate_rsi_bound
 from irsbook.files.saving import check_destination, save_channels, save_design
+from irsbook.files.states import read_states
 from irsbook.files.stored_designs import StoredDesign, open_design
 
 __all__ = [
@@ -24,6 +25,7 @@ __all__ = [
     "load_channels",
     "open_design",
     "read_channels",
+    "read_states",
     "save_channels",
     "save_design",
 ]

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Complexes
 from irsbook.files.cuts import indices, parse_cut
+from irsbook.files.frequencies import frequencies_of, frequency_variables, within
 from irsbook.files.parts import join
 from irsbook.files.variables import Variable, check_entries, shape_text
 
@@ -125,8 +126,9 @@ class Layout:
 
     @cached_property
     def cut(self) -> dict[str, list[int]]:
-        """The indices that are kept along some axes."""
-        lists = parse_cut(self.variable.cut) if self.variable.cut else {}
+        """The indices that are kept along some axes. The band has its own rules."""
+        lists = parse_cut(self.variable.cut)
+        lists.pop("band", None)
         if absent := [word for word in NODES if word in lists and word not in self.axes]:
             raise ValueError(
                 f"it was read as {self}, with no axis of {absent[0]}s; --axes sionna has one, and"
@@ -157,16 +159,56 @@ class Layout:
         return self._positions(*_BATCH)
 
     @property
-    def lengths(self) -> tuple[int, ...]:
-        """The length of every batch axis, the band among them, slowest first."""
+    def _uncut_lengths(self) -> list[int]:
+        """The ``lengths``, with the whole band."""
         inner = [(self.axes[index], self.shape[index]) for index in self._batch_positions]
         cells = [length for length in self.cells if length != 1]
-        return *cells, *(self.size(word) if word in NODES else length for word, length in inner)
+        return [*cells, *(self.size(word) if word in NODES else length for word, length in inner)]
+
+    @property
+    def _band_position(self) -> int:
+        """Where the band is among the ``lengths``, from the end. If none is named, it is last."""
+        names = [self.axes[index] for index in self._batch_positions]
+        return names.index("band") - len(names) if "band" in names else -1
+
+    @cached_property
+    def _uncut_frequencies(self) -> tuple[float, ...]:
+        return frequencies_of(self.variable, (self._uncut_lengths or [1])[self._band_position])
+
+    @cached_property
+    def _tones(self) -> list[int]:
+        """The subcarriers that a cut keeps; none if there is nothing to cut."""
+        span = parse_cut(self.variable.cut).get("band")
+        if span is None:
+            return []
+        if self._uncut_frequencies:
+            kept = within(span, self._uncut_frequencies)
+            return kept if self._uncut_lengths else []
+        if math.prod(self._uncut_lengths) == 1 and frequency_variables(self.variable):
+            return []  # one matrix for the band of its neighbours
+        raise ValueError(
+            f"a cut of the band needs frequencies, and it has none for its band, read as {self};"
+            " give them with their unit, as in a column Freq(GHz) or a vector freq_GHz beside it,"
+            " and call their axis band in --axes"
+        )
+
+    @property
+    def frequencies(self) -> tuple[float, ...]:
+        """The band's frequencies in Hz after any cut, if the file states them."""
+        return tuple(self._uncut_frequencies[i] for i in self._tones) or self._uncut_frequencies
+
+    @property
+    def lengths(self) -> tuple[int, ...]:
+        """The length of every batch axis, the band among them, slowest first."""
+        lengths = self._uncut_lengths
+        if self._tones:
+            lengths[self._band_position] = len(self._tones)
+        return tuple(lengths)
 
     @property
     def subcarriers(self) -> int:
         """The length of the band, or else of the last batch axis, which would be taken for it."""
-        return self.size("band") if "band" in self.axes or not self.lengths else self.lengths[-1]
+        return (self.lengths or (1,))[self._band_position]
 
     @property
     def batch(self) -> tuple[int, ...]:
@@ -185,6 +227,9 @@ class Layout:
         """Gather the array or the cells into one array of the arranged shape."""
         check_entries(self.arranged_shape)
         matrices = np.array([self._matrices(array) for array in arrays], dtype=np.complex128)
+        if self._tones:
+            matrices = matrices.reshape(*self._uncut_lengths, -1)
+            matrices = matrices.take(self._tones, axis=self._band_position - 1)
         return matrices.reshape(self.arranged_shape)
 
     def _matrices(self, array: NDArray) -> NDArray:

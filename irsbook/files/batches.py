@@ -1,25 +1,44 @@
 """Whether the links of one reading have the same realizations, and the same band."""
 
 import math
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from itertools import pairwise
 
 from irsbook.files.axes import Layout
-from irsbook.files.variables import Variable, shape_text
+from irsbook.files.frequencies import span_text
+from irsbook.files.variables import shape_text
 
 LEAK = "self_interference"
+_SAME_FREQUENCY = 1e-6
 
 
-def check_frequencies(variables: Iterable[Variable]) -> None:
+def check_frequencies(layouts: Iterable[Layout]) -> None:
     """Refuse sweeps over different frequencies."""
-    sweeps = [variable for variable in variables if len(variable.frequencies) > 1]
+    sweeps = [one for one in layouts if one.variable.frequencies and len(one.frequencies) > 1]
     for first, other in pairwise(sweeps):
-        for ours, theirs in zip(first.frequencies, other.frequencies, strict=False):
-            if not math.isclose(ours, theirs, rel_tol=1e-6):
-                raise ValueError(
-                    f"the sweeps do not match: {first} has {ours:.9g} Hz where {other} has"
-                    f" {theirs:.9g} Hz"
-                )
+        if difference := _difference(first, other):
+            raise ValueError(f"the sweeps do not match: {difference}")
+
+
+def _difference(first: Layout, other: Layout) -> str:
+    for ours, theirs in zip(first.frequencies, other.frequencies, strict=False):
+        if not math.isclose(ours, theirs, rel_tol=_SAME_FREQUENCY):
+            return f"{first.variable} has {ours:.9g} Hz where {other.variable} has {theirs:.9g} Hz"
+    return ""
+
+
+def frequency_notes(layouts: Collection[Layout]) -> Iterator[str]:
+    """A note on each link that was joined to the longest sweep, though it is from another band."""
+    longest = max(layouts, key=lambda layout: len(layout.frequencies))
+    band = longest.frequencies
+    for layout in layouts:
+        own = layout.frequencies
+        outside = own and not min(band) <= own[0] <= max(band)
+        if (outside or len(own) > 1) and _difference(layout, longest):
+            yield (
+                f"{layout.variable} is at {span_text(own)} and {longest.variable} at"
+                f" {span_text(band)}, but they were joined as if at the same frequencies"
+            )
 
 
 def common_band(layouts: Mapping[str, Layout]) -> int:
@@ -59,7 +78,7 @@ def check_squeezed(layouts: Mapping[str, Layout], stated: Collection[str]) -> No
     counts = {count for layout in layouts.values() for count in layout.arranged_shape[:-2]} - {1}
     for link, layout in layouts.items():
         settled = link in stated or layout.variable.axes or {"rx", "tx", "part"} <= {*layout.axes}
-        single = math.prod(layout.lengths) == 1 and not layout.cut
+        single = math.prod(layout.lengths) == 1 and not layout.cut and link != "irs_coupling"
         if single and not settled and (alike := counts & {*layout.shape}):
             raise ValueError(
                 f"{layout.variable} of shape {shape_text(layout.shape)} may be one matrix for all"

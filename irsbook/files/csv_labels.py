@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from irsbook.files.csv_numbers import is_label, is_number, value
 from irsbook.files.csv_rows import Row
 from irsbook.files.parts import PARTS, POLAR
-from irsbook.files.variables import words
+from irsbook.files.variables import UNCONVERTED, words
 
 # Words that head a column which says where an entry belongs, and the axis along which it counts.
 INDICES = (
@@ -38,6 +38,7 @@ class Table:
     left_out: list[str] = field(default_factory=list)
     texts: dict[int, str] = field(default_factory=dict)  # the lines around it, by their numbers
     needs_axes: str = ""
+    frequencies: tuple[float, ...] = ()  # in Hz, of each row and then of the band
     labelled: bool = False  # whether row labels were left out
 
     def column(self, index: int) -> list[str]:
@@ -131,7 +132,7 @@ def heed_texts(table: Table) -> None:
     parts_named = any(_OF_PARTS & {*words(name)} for name in table.names)
     for line, text in table.texts.items():
         if re.search(r"(?<![a-z])dbm?\b", text.lower()):
-            table.notes.append(f"line {line} mentions dB, but entries are read as amplitudes")
+            table.notes.append(f"line {line} mentions dB, {UNCONVERTED}")
         if not parts_named and sum(word in _OF_PARTS for word in words(text)) > 1:
             raise ValueError(
                 f"line {line} speaks of parts of complex numbers, but does not name each column;"

@@ -7,6 +7,7 @@ _IMAGINARY = rf"(?:{_SIZE}\*?)?[ij]"
 _NUMBER = re.compile(
     rf"[+-]?(?:{_SIZE}(?: *(?:\+-|[+-]) *{_IMAGINARY})?|{_IMAGINARY})", re.IGNORECASE | re.ASCII
 )
+_QUANTITY = re.compile(rf"([+-]?{_SIZE}) *([^\W\d_]+|°)", re.IGNORECASE)
 # What spreadsheets and R put where a number is missing.
 _MISSING = re.compile(r"#[A-Z/0]+[!?]?|n/?a|null|none|err:\d+", re.IGNORECASE)
 
@@ -22,6 +23,12 @@ def tidy(cell: str) -> str:
 def is_number(cell: str) -> bool:
     """Whether a tidied cell is a real or complex number, with either decimal mark."""
     return _NUMBER.fullmatch(cell) is not None
+
+
+def split_unit(cell: str) -> tuple[str, str]:
+    """The real number of a cell such as ``3.5 GHz``, and its unit in lower case, if it has one."""
+    found = _QUANTITY.fullmatch(cell)
+    return (found[1], found[2].lower()) if found and not is_number(cell) else (cell, "")
 
 
 def is_label(cell: str) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from irsbook._runtime.limits import check_memory
-from irsbook.files.csv_numbers import is_number, tidy
+from irsbook.files.csv_numbers import is_number, split_unit, tidy
 
 _MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -27,6 +27,7 @@ _END = r'[ \t",;|]*END\b[^\d\n]*$'
 # Excel's errors start with # too.
 _COMMENT = re.compile(rf'\s*(%|"?!|```|#(?!N/A|[A-Z/0]+[!?]))|{_BEGIN}|{_END}')
 _SPACED_UNIT = re.compile(r"(?<=\w) (?=[(\[](?:[^\W\d]+|°)[)\]])")
+_UNIT_OF_A_NUMBER = re.compile(r"((?<!\S)[-+.,\de]+) (?=(?:[kmgt]?hz|dbm?|deg|rad|°)(?!\S))", re.I)
 _SPACED_IMAGINARY_PART = re.compile(r"(?<=[\d.]) ([+-]) ?([\d.,]+(?:e[+-]?\d+)?[ij])\b", re.I)
 _BINARY = "it is binary, but not a NumPy, MATLAB or HDF5 file; write the arrays with numpy.savez"
 # A cell of two bytes becomes a Python string, a complex number and the pointers to them.
@@ -104,16 +105,17 @@ def _separator(lines: list[str]) -> str:
 
     def unread(separator: str) -> int:
         cells = (cell for line in sample for cell in _cells(line, separator))
-        return sum(len(re.findall(r"\d", cell)) for cell in cells if not is_number(cell))
+        texts = (cell for cell in cells if not is_number(split_unit(cell)[0]))
+        return sum(len(re.findall(r"\d", cell)) for cell in texts)
 
     # A tie goes to the first, so that a file with no other separator is split at its commas.
     return min(",;\t| ", key=unread)
 
 
 def _cells(line: str, separator: str) -> list[str]:
-    if separator == " ":  # keep MATLAB's "1 + 2i", and "Freq (Hz)", in one piece
+    if separator == " ":  # keep MATLAB's "1 + 2i", "Freq (Hz)" and "3 GHz" in one piece
         line = _SPACED_IMAGINARY_PART.sub(r"\1\2", " ".join(line.split()))
-        line = _SPACED_UNIT.sub("", line)
+        line = _UNIT_OF_A_NUMBER.sub(r"\1", _SPACED_UNIT.sub("", line))
     try:
         cells = [
             tidy(c) for c in next(csv.reader([line], delimiter=separator, skipinitialspace=True))

@@ -10,39 +10,55 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsbook.files.csv_labels import Table, counts
+from irsbook.files.csv_numbers import is_number, split_unit, value
+from irsbook.files.csv_rows import Row
 from irsbook.files.cuts import pick_ports
-from irsbook.files.parts import PARTS, join
+from irsbook.files.frequencies import HERTZ, in_hertz
+from irsbook.files.parts import join
+from irsbook.files.polar import ANGLES, from_polar, holds, name_words, polar_notes, trace_words
 from irsbook.files.variables import Variable
 
-_HERTZ = {"hz": 1.0, "khz": 1e3, "mhz": 1e6, "ghz": 1e9, "thz": 1e12}
-_FREQUENCY = {"f", "freq", "frequency", "frequencies", "stimulus", "in", *_HERTZ}
-# What a column holds -> the words that say so. A unit comes before what it is the unit of.
-_HOLDS = {
-    "real": {word for word, part in PARTS.items() if part == 0},
-    "imaginary": {word for word, part in PARTS.items() if part == 1},
-    "power": {"dbm", "dbw", "dbv"},
-    "dB": {"db", "log", "logmag", "mlog"},
-    "degrees": {"deg", "degree", "degrees", "°"},
-    "radians": {"rad", "radian", "radians"},
-    "linear": {"lin", "linear", "linmag", "mlin"},
-    "size": {"mag", "magnitude", "abs", "amplitude"},
-    "angle": {"phase", "angle", "ang", "arg"},
-}
+_FREQUENCY = {"f", "freq", "frequency", "frequencies", "stimulus", "in", *HERTZ}
 _FIRST_PARTS = ("real", "power", "dB", "linear", "size")
-_FILLERS = {"in", "part", "of", "u", "unwrapped"}.union(*_HOLDS.values())
 
 
 class _Column(NamedTuple):
     name: str
-    holds: str  # a key of _HOLDS, or nothing
+    holds: str  # a key of HOLDS, or nothing
     trace: str  # the rest of the name, which the two columns of a pair share
     values: NDArray
 
 
+def head_with_units(table: Table) -> None:
+    """Move a unit that stands in the cells of a column, as in ``3.5 GHz``, to its header."""
+    width = len(table.rows[0].cells)
+    if any(len(row.cells) != width for row in table.rows):
+        return
+    columns = [table.column(index) for index in range(width)]
+    for index, cells in enumerate(columns):
+        if all(map(is_number, cells)):
+            continue
+        numbers, units = zip(*map(split_unit, cells), strict=True)
+        name = table.names[index] if table.names else ""
+        headed = {*name_words(name)} & HERTZ.keys()
+        if {*units} <= HERTZ.keys() and headed <= {*units}:
+            hertz = (value(n).real * HERTZ[u] for n, u in zip(numbers, units, strict=True))
+            columns[index], name = [f"{round(f)}" for f in hertz], "frequency (Hz)"
+        elif len({*units}) == 1 and (kind := holds(units[0])):
+            if holds(name) not in (kind, "", "angle" if kind in ANGLES else "size"):
+                raise ValueError(f"its column {name!r} has cells in another unit: {cells[0]!r}")
+            columns[index], name = list(numbers), f"{name} ({units[0]})".strip()
+        else:
+            continue  # to be refused as no numbers
+        table.names = table.names or [""] * width
+        table.names[index] = name
+    rows = zip(table.rows, zip(*columns, strict=True), strict=True)
+    table.rows = [Row(row.line, list(cells)) for row, cells in rows]
+
+
 def sweep_variable(path: Path, table: Table) -> Variable | None:
     """The sweep in a table, or ``None`` if its headers do not say that it is one."""
-    said = [set(_words(name)) for name in table.names]
-    swept = [index for index, words in enumerate(said) if words and words <= _FREQUENCY]
+    swept = _frequency_columns(table)
     if len(swept) != 1 or (values := table.values()).imag.any():
         return None
     columns = [_column(name, values.real[:, i]) for i, name in enumerate(table.names)]
@@ -58,13 +74,8 @@ def sweep_variable(path: Path, table: Table) -> Variable | None:
         raise ValueError(f"line {table.rows[row].line} has a NaN or an infinite gain")
 
     repeated = len(set(frequency.values)) < len(frequency.values)
-    units = [_HERTZ[word] for word in said[swept[0]] & _HERTZ.keys()]
-    frequencies = tuple(frequency.values * units[0]) if units and not repeated else ()
-    table.notes += [
-        f"its column {column.name!r} names no unit, and was read as a linear amplitude"
-        for column in columns
-        if column.holds == "size"
-    ]
+    frequencies = () if repeated else in_hertz(frequency.name, frequency.values)
+    table.notes += polar_notes(*(column.name for column in columns))
     table.left_out.append(f"the column {frequency.name!r} (frequencies)")
     variable = Variable.of(path, gains, frequencies=frequencies)
     if repeated:
@@ -84,14 +95,21 @@ def sweep_variable(path: Path, table: Table) -> Variable | None:
     return replace(variable, needs_axes=doubt)
 
 
-def _words(name: str) -> list[str]:
-    return re.findall(r"[^\W\d_]+|\d+|°", re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", name).lower())
+def _frequency_columns(table: Table) -> list[int]:
+    said = [set(name_words(name)) for name in table.names]
+    return [index for index, words in enumerate(said) if words and words <= _FREQUENCY]
+
+
+def listed_frequencies(table: Table) -> tuple[float, ...]:
+    """The frequency of each row of any table in Hz, if one column states it."""
+    swept = _frequency_columns(table)
+    if len(swept) != 1:
+        return ()
+    return in_hertz(table.names[swept[0]], table.values()[:, swept[0]].real)
 
 
 def _column(name: str, values: NDArray) -> _Column:
-    words = _words(name)
-    holds = next((kind for kind, telling in _HOLDS.items() if telling & {*words}), "")
-    return _Column(name, holds, " ".join(word for word in words if word not in _FILLERS), values)
+    return _Column(name, holds(name), " ".join(trace_words(name)), values)
 
 
 def _ports(trace: str) -> tuple[int, int] | None:
@@ -127,19 +145,4 @@ def _unpaired(column: _Column) -> str:
 def _gain(first: _Column, second: _Column) -> NDArray:
     if first.holds == "real":
         return join(first.values, second.values)
-    if first.holds == "power":
-        raise ValueError(
-            f"its column {first.name!r} is a level, not a gain; subtract the level that was sent,"
-            " and head it dB"
-        )
-    if second.holds == "angle":
-        raise ValueError(f"its column {second.name!r} names no unit; add (deg) or (rad) to it")
-    if first.holds != "dB" and first.values.min() < 0:
-        raise ValueError(
-            f"its column {first.name!r} is negative, so it is no linear amplitude; if it is in"
-            " decibels, add (dB) to it"
-        )
-    with np.errstate(over="ignore", invalid="ignore"):  # An infinite gain is refused with its line.
-        size = 10 ** (first.values / 20) if first.holds == "dB" else first.values
-        angle = np.radians(second.values) if second.holds == "degrees" else second.values
-        return size * np.exp(1j * angle)
+    return from_polar(first.name, first.values, second.name, second.values)

@@ -2,15 +2,20 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from os.path import commonprefix
 
 import numpy as np
 
 from irsbook._runtime.arrays import Complexes
 from irsbook.files.axes import NODES, PRESETS, Layout
+from irsbook.files.cuts import parse_cut
+from irsbook.files.names import link_of
 from irsbook.files.parts import POLAR, split_name
-from irsbook.files.variables import Variable, words
+from irsbook.files.polar import holds
+from irsbook.files.variables import UNCONVERTED, Variable, words
+from irsbook.model.antennas import MATRICES
 
 _GLUED_PART = r"(?i)\bh(re|im|real|imag)$"
 _HINTS_OF_A_PART = {*POLAR, "i", "q", "r"}
@@ -58,7 +63,7 @@ def guessed_band(layout: Layout) -> Iterator[str]:
         )
 
 
-def sionna(layout: Layout, *, real: bool) -> Iterator[str]:
+def sionna(layout: Layout) -> Iterator[str]:
     """What a user of Sionna's arrays may not have meant."""
     if any(layout.size(word) > 1 and word not in layout.cut for word in NODES):
         yield (
@@ -66,16 +71,28 @@ def sionna(layout: Layout, *, real: bool) -> Iterator[str]:
             " a transmitter were read as a batch; to pick a pair, end the link's FILE[:VARIABLE]"
             " with a cut such as :receiver=1,transmitter=1"
         )
-    if real and "part" not in layout.axes:
-        yield "it has no imaginary parts; save both arrays of the pair that Sionna returns as one"
+
+
+def real_preset(preset: str, layout: Layout) -> Iterator[str]:
+    """A note on a real array in the layout of a program whose arrays are complex."""
+    remedies = []
+    if fewer := PRESETS[preset].get(len(layout.shape) - 1):
+        others = ["batch" if word in NODES else word for word in fewer.split(",")]
+        pairs = [index for index, length in enumerate(layout.shape) if length == 2]
+        remedies = [f"--axes {','.join([*others[:i], 'part', *others[i:]])}" for i in pairs[::-1]]
+    remedy = "save the complex array" + ", or Sionna's pair of arrays as one" * (preset == "sionna")
+    if remedies:
+        remedy += f", or for real and imaginary parts along an axis write {' or '.join(remedies)}"
+    yield f"it has no imaginary parts, and was read as {layout}; {remedy}"
 
 
 def deepmimo(shape: tuple[int, ...], layout: Layout) -> Iterator[str]:
     """What a user of DeepMIMO's arrays must know, whichever link they hold."""
     yield (
-        "DeepMIMO divides each gain by the square root of its total number of subcarriers, which"
-        " the file does not show; multiply the gains by that root, or, for two hops alone, lower"
-        " the noise and the RSI bound by that number (27.09 dB for its default of 512)"
+        "the file does not show which of DeepMIMO's outputs it holds. Only the OFDM output is"
+        " divided by the square root of its total number of subcarriers (512 by default), and"
+        " must be multiplied by that root. The 5G NR and time-domain outputs need no factor, but"
+        " the latter lists paths, for irsbook.frequency_response"
     )
     if len(shape) == 2 and layout.axes[:2] == ("rx", "tx"):
         yield (
@@ -102,8 +119,8 @@ def lone_part(variable: Variable) -> Iterator[str]:
     else:
         return
     yield (
-        f"it seems to be {seems}, and was used alone; NAME_real and NAME_imag are joined under"
-        " the name NAME"
+        f"it seems to be {seems}, and was used alone; NAME_real and NAME_imag, or NAME_dB and"
+        " NAME_deg, are joined under the name NAME"
     )
 
 
@@ -125,12 +142,45 @@ def delays_beside(variable: Variable) -> Iterator[str]:
         )
 
 
+def coupling_left_out(links: Mapping[str, Variable]) -> Iterator[str]:
+    """A note if a file that gives a link of the surface seems to hold its coupling too."""
+    if "irs_coupling" not in links and (source := next(_couplings(links), "")):
+        yield (
+            "the coupling among the elements was left out, so the rates may not hold for this"
+            f" surface; add --channel irs_coupling={source}"
+        )
+
+
+def _couplings(links: Mapping[str, Variable]) -> Iterator[str]:
+    """Where the coupling may be: beside a link, or in the rows and columns of the elements."""
+    ends: dict[tuple[object, ...], set[str]] = {}
+    for link, variable in links.items():
+        if "irs" not in MATRICES[link]:
+            continue
+        for other in variable.beside:
+            if other.usable and link_of(other) == "irs_coupling":
+                yield f"{other.path}:{other.name}"
+        end = "rx" if MATRICES[link][0] == "irs" else "tx"
+        of_a_sweep = "=" in variable.name
+        ports = parse_cut(variable.name if of_a_sweep else variable.cut).get(end)
+        block = f"rx={ports},tx={ports}"
+        if of_a_sweep:
+            with suppress(ValueError):  # A table need not hold every parameter.
+                if (found := variable.beside[0].select(block)) and found.read()[0].any():
+                    yield ":".join(filter(None, (str(variable.path), block, variable.cut)))
+        elif ports:
+            seen = ends.setdefault((variable.path, variable.name, ports), set())
+            seen.add(end)
+            if len(seen) == 2:
+                yield ":".join(filter(None, (str(variable.path), variable.name, block)))
+
+
 def odd_values(variable: Variable, matrices: Complexes) -> Iterator[str]:
     """Notes on numbers that are hardly gains."""
-    named = re.search(r"(?i)(?<![a-z])dbm?\b", variable.own_name)
+    named = holds(variable.own_name) in ("dB", "power")
     levels = matrices.real.max() < 0 and matrices.real.mean() < -10
     if (named or levels) and not matrices.imag.any():
-        yield "it seems to be in dB, but entries are read as amplitudes, 10^(dB/20)"
+        yield f"it seems to be in dB, {UNCONVERTED}"
     filled = matrices.any(axis=(-2, -1))
     if filled.any() and not filled.all():
         yield f"it is all zero in {np.sum(~filled):,} of its {filled.size:,} realizations"

@@ -14,6 +14,7 @@ from irsbook.files.variables import Variable, cause_of
 
 FileName = str | os.PathLike[str]
 
+TABLE_SUFFIXES = ("", ".csv", ".tsv", ".txt", ".dat", ".tab", ".prn", ".asc")
 _HDF5 = b"\x89HDF\r\n\x1a\n"
 _SAMPLE = 2**14
 # Kind of file -> what a message calls it, its reader's module and function, and their library.
@@ -57,8 +58,13 @@ _FOREIGN_MEMBERS = {r"(^|/)data\.pkl$": _PYTORCH, r"^xl/|^content\.xml$": _SPREA
 _TOUCHSTONE = r"(?im)^[ \t]*(#[ \t]*[kmg]?hz[ \t]+[syzgh]\b|\[version\])"
 
 
-def open_variables(file: FileName, *, any_suffix: bool = False) -> list[Variable]:
-    """What a file holds. Arrays are read later, and only those that are asked for."""
+def open_variables(
+    file: FileName, *, any_suffix: bool = False, of_gains: bool = True
+) -> list[Variable]:
+    """What a file holds. Arrays are read later, and only those that are asked for.
+
+    A text table is checked for signs that it does not hold gains, if it is to be one ``of_gains``.
+    """
     path = Path(file).expanduser()
     if path.exists() and not path.is_file():
         raise ValueError(f"{path} is not a regular file; name the files that hold the channels")
@@ -74,7 +80,8 @@ def open_variables(file: FileName, *, any_suffix: bool = False) -> list[Variable
                 f"it is not {_READERS[expected[0]][0]} but seems to be {called}; rename it if so"
             )
         _require(library)
-        return getattr(import_module(f"irsbook.files.{module}"), function)(path)
+        read = getattr(import_module(f"irsbook.files.{module}"), function)
+        return read(path, of_gains=of_gains) if kind == "csv" else read(path)
 
 
 def _kind(path: Path, start: bytes, expected: tuple[str, ...]) -> str:

@@ -4,7 +4,7 @@ import re
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
@@ -33,7 +33,8 @@ class Reading:
     ``unused`` are the variables that no link took, and ``notes`` the guesses worth checking.
     ``leak`` is the estimate, if one was made from repeated measurements. ``subcarriers`` is the
     length of the band: of the last batch axis after a wideband reading, and otherwise of an axis
-    that the format or the user calls the band, or 0 if there is none.
+    that the format or the user calls the band, or 0 if there is none. ``frequencies`` are those of
+    the band in Hz, after any cut, if a file states them.
     """
 
     channels: Channels
@@ -43,6 +44,7 @@ class Reading:
     notes: list[str]
     leak: LeakEstimate | None = None
     subcarriers: int = 0
+    frequencies: tuple[float, ...] = ()
 
 
 def load_channels(
@@ -63,7 +65,8 @@ def load_channels(
         Files to search for variables with the names of :class:`Channels` or of the paper (``H1``,
         ``H_2``, ``H_SI``, ...), in any letter case. The array of a ``.npy`` or CSV file goes by
         the name of the file, and ``H1_real`` and ``H1_imag`` are joined. Only the name
-        ``self_interference`` stands for the measured leak.
+        ``self_interference`` stands for the measured leak. One network gives every link among
+        its ports, as in ``"panel.s14p:relay_tx=1,relay_rx=2,irs=3-14"``.
     axes
         What the stored axes are, such as ``"tx,rx,batch"``, for all links or as a dict by link.
         ``band`` is an axis of subcarriers and ``part`` one of real and imaginary parts.
@@ -77,7 +80,8 @@ def load_channels(
         Where a link is, whatever its name there: ``source_relay="FILE"`` or ``"FILE:VARIABLE"``,
         or just ``"VARIABLE"`` for one in ``files``. A dotted name such as ``ch.H1`` reaches into
         structs and cells. A cut at the end picks antennas or ports, as in
-        ``"leak.s4p:rx=3,4,tx=1,2"``, or Sionna's devices, as in ``":receiver=1,transmitter=2"``.
+        ``"leak.s4p:rx=3,4,tx=1,2"``, or Sionna's devices, as in ``":receiver=1,transmitter=2"``,
+        or a part of a sweep, as in ``":band=3.49GHz-3.51GHz"``, which may follow a file too.
 
     Raises
     ------
@@ -138,7 +142,7 @@ def read_channels(
             for link, layout in batched.items():  # with the batch axes that they were saved with
                 matrices[link] = matrices[link].reshape(layout.lengths + matrices[link].shape[-2:])
         else:
-            batches.check_frequencies(variables.values())
+            batches.check_frequencies(layouts.values())
             batches.check_batches(batched)
             batches.check_squeezed(batched, stated=own)
         channels = _channels(matrices, layouts, wideband)
@@ -147,7 +151,11 @@ def read_channels(
     notes = notes if flags else [in_python(note) for note in notes]
     named = [layout.subcarriers for layout in layouts.values() if "band" in layout.axes]
     subcarriers = channels.batch_shape[-1] if wideband else max(named, default=0)
-    return Reading(channels, variables, layouts, unused, notes, leak, subcarriers)
+    variables = {k: replace(v, frequencies=layouts[k].frequencies) for k, v in variables.items()}
+    frequencies = max((variable.frequencies for variable in variables.values()), key=len)
+    if len(frequencies) < subcarriers:  # those of a single matrix, which serves the whole band
+        frequencies = ()
+    return Reading(channels, variables, layouts, unused, notes, leak, subcarriers, frequencies)
 
 
 def _notes(layouts: dict[str, Layout], unused: list[Variable], *, axes_unstated: bool) -> list[str]:
@@ -155,6 +163,8 @@ def _notes(layouts: dict[str, Layout], unused: list[Variable], *, axes_unstated:
     for variable in unused:
         if variable.kind == "link" and not link_of(variable):  # perhaps to a group of channels
             notes.append(printable(f"{variable} was not searched: {variable.fault}"))
+    notes += batches.frequency_notes(layouts.values())
+    notes += doubts.coupling_left_out({link: layout.variable for link, layout in layouts.items()})
     first = layouts["source_relay"].variable
     if axes_unstated and not (first.axes or first.cut or first.saved_by_us):
         hops = layouts["source_relay"], layouts["relay_destination"]
@@ -209,9 +219,10 @@ def _channels(
 ) -> Channels:
     if wideband:
         band = batches.common_band(layouts)
-        matrices = {
+        matrices = matrices | {
             link: np.broadcast_to(h, (*h.shape[:-3], band, *h.shape[-2:]))
             for link, h in matrices.items()
+            if h.ndim > 2 or link == "source_relay"  # Channels shares a single matrix, uncopied
         }
     try:
         return Channels(**matrices)

@@ -85,11 +85,12 @@ def arrays_at(value: Value, name: str) -> list[NDArray]:
     """The arrays at a dotted name, whose first word stands for ``value``."""
     steps = [int(i) if i else field for field, i in re.findall(rf"\.([^.({{]+)|{_INDEX}", name)]
     found = list(_follow(value, steps, re.split(r"[.({]", name)[0], _DEPTH))
+    logical = all(last.kind == "logical" for last in found)  # as patterns are, and no link
     for number, last in enumerate(found, start=1):
-        if last.kind != "numbers" and last is not value:  # whose kind the caller knows
+        if last.kind != "numbers" and not logical and last is not value:  # of a known kind
             raise ValueError(f"cell {number} holds {last.kind} data, not a matrix of numbers")
     check_entries(*(last.shape for last in found))
-    return [last.array() for last in found]
+    return [last.array().astype(bool) if logical else last.array() for last in found]
 
 
 def _follow(value: Value, steps: list[Any], where: str, depth: int) -> Iterator[Value]:

@@ -10,7 +10,7 @@ from irsbook._runtime.arrays import Complexes
 from irsbook._runtime.limits import MAX_ANTENNAS, MAX_ELEMENTS
 from irsbook._runtime.terminal import printable
 from irsbook.files import doubts
-from irsbook.files.axes import Axes, Layout, parse_axes
+from irsbook.files.axes import PRESETS, Axes, Layout, parse_axes
 from irsbook.files.formats import blaming
 from irsbook.files.variables import Variable, check_entries, shape_text
 
@@ -24,20 +24,24 @@ def read_matrices(
         if variable.kind != "cell":
             _check_sizes(Layout.of(variable, variable.shape, axes), ends)
         arrays = variable.read()
-        shape, real = _common_shape(arrays), not any(map(np.iscomplexobj, arrays))
+        if arrays[0].dtype == bool:  # which the header of a cell array does not show
+            raise ValueError("cell 1 holds logical data, not a matrix of numbers")
+        shape, real = common_shape(arrays), not any(map(np.iscomplexobj, arrays))
         layout = replace(Layout.of(variable, shape, axes, real=real), wideband=wideband)
         if layout.cells and math.prod(layout.cells) != len(arrays):  # inner cells differ in length
             layout = replace(layout, cells=(len(arrays),))
         _check_sizes(layout, ends)
         matrices = layout.arrange(arrays)
         if not np.isfinite(matrices).all():
-            raise ValueError(_first_gap(variable, arrays))
+            raise ValueError(first_gap(variable, arrays))
 
     own = [*variable.notes, *(doubts.lone_part(variable) if real else ())]
     own += [*doubts.odd_values(variable, matrices), *doubts.delays_beside(variable)]
     preset = "" if axes is None else parse_axes(axes)[0]
     if preset == "sionna":
-        own += doubts.sionna(layout, real=real)
+        own += doubts.sionna(layout)
+    if preset in PRESETS and real and "part" not in layout.axes:
+        own += doubts.real_preset(preset, layout)
     if not variable.saved_by_us:
         usual = axes is None and not variable.axes
         orders = list(doubts.other_orders(layout, real=real)) if usual else []
@@ -59,7 +63,8 @@ def check_readable(variable: Variable) -> None:
     check_entries(variable.shape)
 
 
-def _common_shape(arrays: list[NDArray]) -> tuple[int, ...]:
+def common_shape(arrays: list[NDArray]) -> tuple[int, ...]:
+    """The shape of every cell."""
     shape = arrays[0].shape
     for number, array in enumerate(arrays, start=1):
         if array.size == 0:
@@ -82,7 +87,7 @@ def _check_sizes(layout: Layout, ends: tuple[str, str]) -> None:
             )
 
 
-def _first_gap(variable: Variable, arrays: list[NDArray]) -> str:
+def first_gap(variable: Variable, arrays: list[NDArray]) -> str:
     """Say where the first NaN or infinity is, in the notation of the program that wrote it."""
     number, array = next((n, a) for n, a in enumerate(arrays, start=1) if not np.isfinite(a).all())
     index = np.unravel_index(np.argmin(np.isfinite(array)), array.shape)

@@ -3,14 +3,19 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import combinations
 from pathlib import Path
 
 import numpy as np
 
-from irsbook.files.cuts import split_cut
+from irsbook._runtime.limits import MAX_ANTENNAS, MAX_ELEMENTS
+from irsbook.files.cuts import indices, parse_cut, split_source, with_cut
 from irsbook.files.formats import FileName, blaming, open_variables
+from irsbook.files.frequencies import frequency_variables
 from irsbook.files.parts import join_parts
+from irsbook.files.polar import join_polar
 from irsbook.files.variables import OUR_MARK, Variable, check_entries, listing
+from irsbook.model.antennas import MATRICES
 from irsbook.model.channels import CASCADES
 
 PAPER_NAMES = {
@@ -21,11 +26,11 @@ PAPER_NAMES = {
     "source_irs": "H_SI",
     "irs_destination": "H_ID",
 }
-# The leak has no short name: files in use call all manner of things H_r or H_SI.
-_NAMES = {link: (link, paper) for link, paper in PAPER_NAMES.items()} | {
-    "self_interference": ("self_interference",)
-}
+# The others have no short name: files in use call all manner of things H_r, H_SI or S.
+_NAMES = {link: (link, PAPER_NAMES.get(link, link)) for link in MATRICES}
+_ARRAYS = ("source", "relay_tx", "relay_rx", "destination", "irs")
 _HOPS = ("source_relay", "relay_destination")
+_LEAK = "self_interference"
 _FILE_LIKE = re.compile(r"[/\\]|\.(mat|np[yz]|csv|txt|h5|hdf5|s\d+p|ts)$", re.IGNORECASE)
 
 
@@ -39,24 +44,64 @@ _LINK_BY_LETTERS = {letters(name): link for link, names in _NAMES.items() for na
 
 def link_of(variable: Variable) -> str | None:
     """The link that a variable's name stands for. A file's only array has the file's name."""
-    return _LINK_BY_LETTERS.get(letters(variable.name.rpartition(".")[2] or variable.path.stem))
+    name = variable.link or variable.name.rpartition(".")[2] or variable.path.stem
+    return _LINK_BY_LETTERS.get(letters(name))
 
 
 def require_link(name: str) -> str:
     """Our name for the link that a user named."""
     if letters(name) not in _LINK_BY_LETTERS:
-        known = ", ".join(f"{link} ({paper})" for link, paper in PAPER_NAMES.items())
-        raise ValueError(f"{name!r} is not a link; the links are {known} and self_interference")
+        known = (f"{n} ({PAPER_NAMES[n]})" if n in PAPER_NAMES else n for n in _NAMES)
+        raise ValueError(f"{name!r} is not a link; the links are {', '.join(known)}")
     return _LINK_BY_LETTERS[letters(name)]
 
 
 def variables_of(*files: FileName) -> list[Variable]:
-    """What some files hold, with parts joined, and with each variable aware of its neighbours."""
-    variables = []
-    for file in dict.fromkeys(files):
+    """What some files hold, with parts joined, and with each variable aware of its neighbours.
+
+    A cut after a file holds for each link in it, or else says which ports a network's arrays have.
+    """
+    variables, cuts, blocks = [], {}, []
+    for source in dict.fromkeys(map(str, files)):
+        file, name, cut = split_source(source)
+        if re.search(rf"(?i)\b({'|'.join(_ARRAYS)})\s*=", cut):
+            blocks += _blocks(_whole_variable(file, name, (), ""), cut)
+            continue
         beside = tuple(open_variables(file))
+        if name:
+            raise ValueError(f"say which link {source} is, as in --channel LINK={source}")
         variables += [replace(v, beside=beside) for v in beside if v.name != OUR_MARK]
-    return join_parts(variables)
+        cuts |= {v.path: cut for v in beside}
+    return [_cut_link(v, cuts[v.path]) for v in join_polar(join_parts(variables))] + blocks
+
+
+def _cut_link(variable: Variable, cut: str) -> Variable:
+    if not cut or not (link := link_of(variable)):
+        return variable
+    with blaming(variable):
+        return replace(with_cut(variable, cut), link=link)
+
+
+def _blocks(network: Variable, cut: str) -> list[Variable]:
+    """Every link between the arrays whose ports a cut lists."""
+    example = "relay_tx=1,relay_rx=2,irs=3-14, with any of source, destination and band"
+    with blaming(network):
+        ports = parse_cut(cut, (*_ARRAYS, "band"), example)
+        band = f",band={ports.pop('band')}" if "band" in ports else ""
+        blocks = [
+            replace(with_cut(network, f"rx={ports[rx]},tx={ports[tx]}{band}"), link=link)
+            for link, (rx, tx) in MATRICES.items()
+            if rx in ports and tx in ports
+        ]
+        if not blocks:
+            raise ValueError(f"no link runs between the ports {cut}; write them as in {example}")
+        most = MAX_ELEMENTS + 4 * MAX_ANTENNAS
+        taken = {array: {*indices(listed, most, "port")} for array, listed in ports.items()}
+        for first, second in combinations(taken, 2):
+            # Only the relay may send and listen on one antenna.
+            if (both := taken[first] & taken[second]) and {first, second} != {*MATRICES[_LEAK]}:
+                raise ValueError(f"port {min(both) + 1} is given to both {first} and {second}")
+    return blocks
 
 
 def find_links(
@@ -87,29 +132,24 @@ def find_variable(source: FileName, held: Sequence[Variable] = (), link: str = "
 
     Any of them may end in a cut, such as ``:rx=3-5,tx=1-2``.
     """
-    whole, cut = split_cut(str(source))
-    if not cut or Path(source).expanduser().is_file():
-        return _whole_variable(str(source), held, link)
-    variable = _whole_variable(whole, held, link)
-    with blaming(variable):  # A sweep has all its ports to pick from, whichever it shows.
-        return variable.select(cut) or replace(variable, cut=cut)
+    file, name, cut = split_source(source)
+    variable = _whole_variable(file, name, held, link)
+    with blaming(variable):
+        return with_cut(variable, cut) if cut else variable
 
 
-def _whole_variable(file: str, held: Sequence[Variable], link: str) -> Variable:
-    name = ""
-    if not Path(file).expanduser().is_file():
-        head, colon, tail = file.rpartition(":")
-        # Neither the colon of C:\ nor the slash of an HDF5 group may mislead.
-        if colon and (Path(head).expanduser().is_file() or not re.search(r"[/\\]", tail)):
-            file, name = head, tail
-        elif held and (_called(file, held) or not _FILE_LIKE.search(file)):
-            file, name = "", file
+def _whole_variable(file: str, name: str, held: Sequence[Variable], link: str) -> Variable:
+    may_be_a_name = held and not name and not Path(file).expanduser().is_file()
+    if may_be_a_name and (_called(file, held) or not _FILE_LIKE.search(file)):
+        file, name = "", file
     variables = variables_of(file) if file else list(held)
     if name:
         matches = _called(name, variables)
     else:
         matches = variables if len(variables) == 1 else [v for v in variables if link_of(v) == link]
-        matches = matches or [v for v in variables if v.usable]
+        scales = {v.name for first in variables[:1] for v in frequency_variables(first)}
+        matches = matches or [v for v in variables if v.usable and v.name not in scales]
+        matches = matches or [v for v in variables if v.kind == "logical"]
         matches = [v for v in matches if not v.gathered] or matches
     if len(matches) == 1:
         return matches[0]

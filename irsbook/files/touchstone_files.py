@@ -6,6 +6,7 @@
 import io
 import re
 import warnings
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -20,6 +21,10 @@ from irsbook.files.variables import Variable
 
 # The fields of an option line, each with its default first.
 _OPTIONS = (("ghz", "hz", "khz", "mhz"), ("s", "y", "z", "g", "h"), ("ma", "db", "ri"))
+_KEYWORDS = (
+    "version|number of (ports|(noise )?frequencies)|(two-port data|mixed-mode) order|reference"
+    "|matrix format|(network|noise) data"
+)
 _NO_GAIN_DB = "-1e4"  # exactly zero as an amplitude, where -inf would give NaN
 
 
@@ -31,6 +36,7 @@ def touchstone_variables(path: Path) -> list[Variable]:
     shown = s if ports > 2 else s[:, -1:, :1]
     select = partial(pick_ports, path, parameters, frequencies)
     variable = Variable.of(path, shown, axes=SWEEP_AXES, frequencies=frequencies, select=select)
+    variable = replace(variable, ports=ports)
     if ports == 1:
         return [replace(variable, notes=("its one port gives only a reflection, S11",))]
     if ports == 2:
@@ -52,9 +58,29 @@ def _option_line(line: str) -> str:
     return f"# {' '.join(words[0] for words in fields)} r 50"
 
 
+def _without_remarks(lines: list[str]) -> Iterator[str]:
+    """The lines with tidy keywords. A block of information is blank, and [End] ends them."""
+    informing = False
+    for number, line in enumerate(lines, start=1):
+        found = re.match(r"\[(.*?)\](.*)", line)
+        keyword = " ".join(found[1].lower().replace("_", " ").split()) if found else ""
+        if informing or keyword == "begin information":
+            informing = keyword != "end information"
+            yield ""
+        elif keyword == "end":
+            return
+        elif found and not re.fullmatch(_KEYWORDS, keyword):
+            raise ValueError(f"line {number} has the unknown keyword [{found[1][:40]}]")
+        else:
+            yield f"[{keyword}] {found[2].strip()}" if found else line
+    if informing:
+        raise ValueError("its [Begin Information] has no [End Information]")
+
+
 def _plain_lines(path: Path) -> list[str]:
     """The lines in the narrow dialect that every release of the parser reads."""
     lines = [line.partition("!")[0].strip() for line in read_text(path).split("\n")]
+    lines = list(_without_remarks(lines))
     options = {_option_line(line) for line in lines if line.startswith("#")}
     if len(options) != 1:
         count = "option lines that differ" if options else "no option line"

@@ -24,6 +24,7 @@ KINDS = dict.fromkeys("iufc", "numbers") | {
     "V": "record",
 }
 _MOST_LISTED = 30
+UNCONVERTED = "but nothing was converted: entries must be amplitudes, so save 10^(dB/20)"
 # The variable by which a file of `save_channels` is known. It holds the format's version.
 OUR_MARK = "irsbook_channels_version"
 
@@ -53,6 +54,8 @@ class Variable:
     select: Callable[[str], "Variable | None"] = lambda name: None  # a piece, by its name
     fault: str = ""  # why it cannot be read as it is
     cut: str = ""  # the part of it that the user asked for, such as rx=3-5,tx=1-2
+    ports: int = 0  # of a Touchstone file, until some are picked
+    link: str = ""  # the link that it is, whatever its name
     beside: tuple["Variable", ...] = field(default=(), repr=False, compare=False)  # in its file
 
     @classmethod

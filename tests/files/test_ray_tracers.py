@@ -134,3 +134,61 @@ def test_each_pair_of_antennas_may_have_its_own_delays_and_padding():
 def test_paths_that_make_no_sense(gains, delays, frequencies, message):
     with pytest.raises((ValueError, TypeError), match=message):
         frequency_response(gains, delays, frequencies)
+
+
+@pytest.mark.parametrize("cut", ["rx=3:5,tx=1:2", "rx=[3 4 5]:tx=1,2", "rx=3:end;tx=(1:2)"])
+def test_a_cut_in_matlabs_notation(cut):
+    whole = draw(5, 4)
+    check(f"{npz(G=whole)}:{cut}", None, whole[2:, :2])
+    check(f"c.npz:G:{cut}", None, whole[2:, :2])
+
+
+@pytest.mark.parametrize("tail", ["rx=1:2:5", "rx=:", "rows=3:5", "freq=1GHz:2GHz", "G(3:5,:)"])
+def test_a_miswritten_cut_is_not_taken_for_a_missing_file(tail):
+    with pytest.raises(ValueError, match="write a cut as in|has no one variable"):
+        both_hops(f"{npz(G=draw(5, 4))}:{tail}")
+
+
+@pytest.mark.parametrize(
+    ("preset", "shape"), [("deepmimo", (3, 4, 5, 6)), ("deepmimo", (4, 5, 6)), ("sionna", (1,) * 6)]
+)
+def test_a_real_array_under_a_preset_gets_the_axes_that_join_its_parts(preset, shape):
+    h = draw(*shape)
+    expected = reading_of(npz(H=h), preset).channels.source_relay
+    file = npz(H=np.stack([h.real, h.imag], axis=-1))
+    (note,) = [note for note in reading_of(file, preset).notes if "no imaginary parts" in note]
+    check(file, note.split("--axes ")[1], expected)
+
+
+def test_only_deepmimos_ofdm_output_is_said_to_be_scaled():
+    (note,) = reading_of(npz(H=draw(2, 3, 4, 5)), "deepmimo").notes
+    assert "Only the OFDM output" in note and "5G NR and time-domain outputs need no" in note
+
+
+def summed(gains, delays, offset):
+    """The response of (rx, tx, path, snapshot), as (snapshot, rx, tx)."""
+    turns = np.broadcast_to(np.exp(-2j * np.pi * offset * delays), gains.shape)
+    return np.einsum("rtps,rtps->srt", gains, turns)
+
+
+@pytest.mark.parametrize("antennas", [(), (4, 4)])
+def test_quadrigas_order_of_axes(antennas):
+    gains = draw(4, 4, 12, 10)
+    delays = 1e-7 * abs(draw(12, 1)) + 1e-9 * abs(draw(*antennas, 12, 10))
+    found = frequency_response(gains, delays, 5e6, axes="quadriga")
+    assert_allclose(found, summed(gains, delays, 5e6), strict=True)
+    first = frequency_response(gains[..., 0], delays[..., 0], 5e6, axes="quadriga")
+    assert_allclose(first, found[0], strict=True)
+    with pytest.warns(UserWarning, match='axes="quadriga"'):
+        frequency_response(gains, delays, 5e6)
+    for axes, message in (("rx,tx,batch,batch", "must name each"), ("path,rx,tx,batch", "not fit")):
+        with pytest.raises(ValueError, match=message):
+            frequency_response(gains, np.zeros((12, 10)), 0, axes=axes)
+
+
+@pytest.mark.parametrize("paths", [4, 12])
+def test_delays_as_a_column(paths):
+    gains, delays = draw(4, 4, paths, 1), 1e-7 * abs(draw(paths, 1))
+    expected = summed(gains, delays, 5e6)
+    assert_allclose(frequency_response(gains[..., 0], delays, 5e6), expected[0])
+    assert_allclose(frequency_response(gains, delays, 5e6, axes="quadriga"), expected)

@@ -17,6 +17,10 @@ S21 = S[:, 1, 0]
 DB, DEGREES = 20 * np.log10(abs(S21)), np.angle(S21, deg=True)
 
 
+def cells(values, unit):
+    return [f"{value}{unit}" for value in values]
+
+
 def table(header, *columns, separator=",", before="", after=""):
     rows = [separator.join(map(str, row)) for row in zip(*columns, strict=True)]
     Path("H1.csv").write_text("\n".join([before + header, *rows, after]))
@@ -87,7 +91,13 @@ def test_a_table_and_a_touchstone_file_must_share_their_frequencies():
         ("Freq(Hz),S21(DB)", (HERTZ, DB), r"'S21\(DB\)' has no other part"),
         ("Freq(Hz),S21(DB),S12(DEG)", (HERTZ, DB, DEGREES), "has no other part"),
         ("Freq(Hz),real,deg", (HERTZ, S21.real, DEGREES), "has no other part"),
-        ("Freq(Hz),dB,phase", (HERTZ, DB, DEGREES), "'phase' names no unit"),
+        ("Freq(Hz),dB,phase", (HERTZ, DB, np.angle(S21)), "'phase' names no unit"),
+        ("Freq(Hz),dB,phase", (HERTZ, DB, -3 * np.arange(5)), "'phase' names no unit"),
+        ("Freq(Hz),dB,phase", (HERTZ, DB, -400 - np.arange(5)), "'phase' names no unit"),
+        ("Freq(Hz),dB,deg", (cells(HERTZ, " V"), DB, DEGREES), "'3500000000.0 V', not a number"),
+        ("Freq(Hz),dB,deg", (HERTZ, DB, cells(DEGREES, " rad")), "cells in another unit"),
+        ("Freq(Hz),dB,deg", (HERTZ, cells(DB, " dBm"), DEGREES), "dBm"),
+        ("Freq(GHz),dB,deg", (cells(HERTZ, " MHz"), DB, DEGREES), "MHz', not a number"),
         ("Freq(Hz),mag,deg", (HERTZ, DB, DEGREES), "'mag' is negative"),
         ("Freq(Hz),dBm,deg", (HERTZ, DB, DEGREES), "a level, not a gain"),
         ("Freq(Hz),dB,deg", (HERTZ, DB, DEGREES * np.nan), "line 2 has a NaN"),
@@ -107,3 +117,35 @@ def test_a_magnitude_without_a_unit_draws_a_note_and_minus_infinity_is_no_gain()
         assert_allclose(both_hops(table("f,mag,deg", HERTZ, abs(S21), DEGREES)).ravel(), S21)
     reading = reading_of(table("f,dB,deg", [1, 2], [-np.inf, 20], [0, 0]))
     assert reading.channels.source_relay.ravel().tolist() == [0, 10]
+
+
+@pytest.mark.parametrize(
+    ("header", "degrees"),
+    [
+        ("freq[Hz],db:Trc1_S21,ang:Trc1_S21", DEGREES),
+        ("freq[Hz],db:Trc1_S21,ang:Trc1_S21", -3.0 * np.arange(5)),
+        ("Frequency,dB,Phase", -40.0 - np.arange(5)),
+        ("Frequency,dB,Phase", -400.0 * np.arange(5)),
+    ],
+)
+def test_a_phase_far_beyond_a_turn_is_in_degrees(header, degrees):
+    with pytest.warns(UserWarning, match="was read as degrees"):
+        found = both_hops(table(header, HERTZ, DB, degrees))
+    assert_allclose(found.ravel(), abs(S21) * np.exp(1j * np.radians(degrees)))
+
+
+@pytest.mark.parametrize("separator", ",;\t ")
+@pytest.mark.parametrize(
+    ("header", "columns"),
+    [
+        ("Freq(Hz),S21(DB),S21(DEG)", (cells(HERTZ, " Hz"), DB, DEGREES)),
+        ("Freq,Mag,Phase", (cells(HERTZ / 1e9, "GHz"), cells(DB, " dB"), cells(DEGREES, "°"))),
+        ("", (cells(HERTZ / 1e6, " MHz"), cells(DB, "dB"), cells(np.angle(S21), " rad"))),
+        ("f,re,im", (["3.5 GHz", *cells(HERTZ[1:] / 1e6, " MHz")], S21.real, S21.imag)),
+    ],
+)
+def test_units_in_the_cells(header, columns, separator):
+    reading = reading_of(table(header.replace(",", separator), *columns, separator=separator))
+    assert_allclose(reading.channels.source_relay.ravel(), S21)
+    assert_allclose(reading.frequencies, HERTZ)
+    assert not reading.notes

@@ -119,3 +119,27 @@ def test_what_the_standard_allows(content):
     assert_allclose(reading.channels.source_relay, [[-1]], atol=1e-15)
     assert reading.variables["source_relay"].frequencies == (2e9,)
     assert not both_hops("a.s2p:S11").any()
+
+
+@pytest.mark.parametrize(
+    ("before", "after"),
+    [
+        ("[Begin Information]\nMade by a solver, 1 2 3\n# 2\n[Maker] A\n[End Information]\n", ""),
+        ("[BEGIN_INFORMATION]\n[END_INFORMATION]\n[Reference]\n50\n75\n", "[End]\nThank you\n"),
+        ("[Number of Noise Frequencies]  1\n", "[Noise Data]\n2 0.7 0.6 69 0.4\n[End]\n"),
+    ],
+)
+def test_what_version_2_has_beside_the_network(before, after):
+    data = "[Network Data]\n2 0 0 3 4 9 9 0 0\n"
+    Path("a.ts").write_text(f"{VERSION_2}[Two-Port Data Order] 21_12\n{before}{data}{after}")
+    assert both_hops("a.ts").tolist() == [[3 + 4j]]
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [("[Begin Information]", r"no \[End Information\]"), ("[Maker] A", r"keyword \[Maker\]")],
+)
+def test_a_keyword_that_is_not_understood_is_named(line, message):
+    Path("a.ts").write_text(f"{VERSION_2}{line}\n[Network Data]\n2 0 0 3 4 9 9 0 0\n")
+    with pytest.raises(ValueError, match=message):
+        both_hops("a.ts")
