@@ -9,12 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsbook._runtime import checks
+from irsbook._runtime.arrays import without_copies
 from irsbook._runtime.limits import check_memory, memory_limit
 from irsbook._runtime.parallel import in_chunks, one_thread, thread_count
 from irsbook.design.hops import unflatten
 from irsbook.model import Channels, LinkBudget
+from irsbook.radio.curvature import SMALL
 from irsbook.radio.front_end import FrontEnd
-from irsbook.radio.network import Network, build_network
+from irsbook.radio.network import INWARD, OUTWARD, Network, build_network
 
 # Results by name, each with the links on its first axis.
 Arrays = dict[str, NDArray]
@@ -59,6 +61,8 @@ class Batch:
         """Gather what ``work`` finds for each chunk, in the batch's shape and read-only."""
         links = {n: h for n, h in self.channels.links.items() if surface or "irs" not in n}
         count, elements = math.prod(self.shape), self.channels.antennas.irs * surface
+        if "irs_coupling" in links and not self._couples():
+            del links["irs_coupling"]
         result_bytes, link_bytes = self._bytes_of_a_link(elements, fitting)
         check_memory(
             count * result_bytes + link_bytes,
@@ -77,6 +81,20 @@ class Batch:
         ordered = [parts[start] for start in sorted(parts)]
         return {n: self._shaped(np.concatenate([part[n] for part in ordered])) for n in ordered[0]}
 
+    def _couples(self) -> bool:
+        """Whether the elements couple. If so, no bound on the errors of their links is derived."""
+        coupling = self.channels.irs_coupling
+        if coupling is None or not without_copies(coupling).any():
+            return False
+        for link in (*INWARD, *OUTWARD):
+            if link in self.channels.links and getattr(self.budget.errors, link):
+                raise ValueError(
+                    f"budget.errors.{link} cannot be used beside irs_coupling: the guarantee covers"
+                    " errors on the surface's links only if its elements do not couple. Bound the"
+                    " error of a whole path, with rsi_bound or the errors of the two hops"
+                )
+        return True
+
     def _shaped(self, values: NDArray) -> Any:
         if values.ndim == 4 and not self.wideband:
             values = values[:, 0]
@@ -90,7 +108,13 @@ class Batch:
         # Three starts each keep some 40 copies of their variables, and some 15 square matrices.
         variables = sum((rx + 2 * tx) * min(rx, tx) for rx, tx in ends)
         squares = sum(rx**2 + tx**2 for rx, tx in ends)
-        ways = 6 * elements * sum(rx + tx for rx, tx in ends)
+        ways = 20 * elements * sum(rx + tx for rx, tx in ends)
         searching = self.band * (3 * (40 * variables + 15 * squares) + ways)
-        fit = 12 * elements**2 if fitting else 0
-        return 32 * (self.band * results + 2 * elements), 16 * (searching + fit)
+        if self.channels.irs_coupling is not None:
+            searching += 6 * self.band * elements**2
+        # A fit keeps a matrix with a row for each element, or its root if that has fewer.
+        root = (
+            4 * self.band * (sizes.relay_rx + sizes.destination) * max(sizes.source, sizes.relay_tx)
+        )
+        fit = 12 * elements * min(elements, max(root, SMALL)) if fitting else 0
+        return 32 * self.band * (results + 2 * elements), 16 * (searching + fit)

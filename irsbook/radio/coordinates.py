@@ -13,11 +13,13 @@ from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 
 from irsbook._runtime.arrays import Complexes, Reals, adjoint
-from irsbook.radio.curvature import local_model, slope_in_setting
+from irsbook.radio.curvature import Cost, slope_in_setting
 from irsbook.radio.guarantee import Guarantee, inner
 from irsbook.radio.network import Network
+from irsbook.radio.panel import Reflection
 from irsbook.radio.plan import Plan
 from irsbook.radio.receivers import Receiver, antenna_powers, band_mean, blurred_whitener, whitener
+from irsbook.surface.linear_systems import damped
 
 
 class Coordinates:
@@ -46,7 +48,7 @@ class Coordinates:
             self._whiteners.append(whiteners)
             self.start += map(np.linalg.solve, whiteners, (unlimited, v, e))
         self._adjoints = [list(map(adjoint, whiteners)) for whiteners in self._whiteners]
-        self._turning = _phase_whitener(network, plan) if network.elements else None
+        self._turning = _PhaseWhitener(network, plan) if network.panel else None
         if self._turning is not None:
             self.start.append(np.zeros(plan.theta.shape, np.complex128))  # Its real part counts.
 
@@ -57,11 +59,12 @@ class Coordinates:
             f, v, e = variables[3 * i : 3 * i + 3]
             sines.append(_Sine(for_f @ f))
             receivers.append(Receiver(for_v @ v, for_e @ e))
-        theta = self._first_theta
-        if self._turning is not None:
-            turn = self._turning @ variables[-1].real[..., None].copy()
-            theta = theta * np.exp(1j * turn[..., 0])
-        return Point(sines, receivers, theta)
+        network, theta = self._network, self._first_theta
+        if network.panel is None or self._turning is None:
+            return Point(sines, receivers, theta, network)
+        theta = theta * np.exp(1j * self._turning.turn(variables[-1].real.copy()))
+        reflection = network.panel.reflect(theta)
+        return Point(sines, receivers, theta, network.plus(reflection.channel, theta), reflection)
 
     def gradient(
         self, point: "Point", guarantees: Sequence[Guarantee], shares: Reals
@@ -76,19 +79,21 @@ class Coordinates:
             by_f = point.sines[i].gradient(by_precoders[i])
             by_v, by_e = guarantees[i].by_receiver()
             found += [for_f @ by_f, for_v @ (weights[i] * by_v), for_e @ (weights[i] * by_e)]
-        if self._turning is not None:
-            slope = slope_in_setting(self._network, guarantees, shares)
-            by_turn = (slope * point.theta.conj()).imag
-            found.append((by_turn[:, None].copy() @ self._turning)[:, 0])
+        if self._turning is not None and point.reflection is not None:
+            slope = slope_in_setting(self._network, point.reflection, guarantees, shares)
+            by_turn = (slope[:, None] * point.theta.conj()).imag
+            found.append(self._turning.gradient(by_turn.copy()))
         return found
 
 
 class Point(NamedTuple):
-    """The transceivers and the setting that some variables stand for."""
+    """The transceivers and the setting that some variables stand for, and the network there."""
 
     sines: list["_Sine"]
     receivers: list[Receiver]
     theta: Complexes
+    network: Network
+    reflection: Reflection | None = None
 
     @property
     def precoders(self) -> list[Complexes]:
@@ -109,17 +114,45 @@ class _Sine:
         return self._shrink * by_precoder + bend * radial * self._unlimited
 
 
-def _phase_whitener(network: Network, plan: Plan) -> Reals:
-    matrix, slope = local_model(network, plan)
-    curvature = (plan.theta.conj()[:, :, None] * matrix * plan.theta[:, None, :]).real
-    band = plan.precoders[0].shape[1]
-    streams = np.min([receiver.active_streams() for receiver in plan.receivers], axis=0)
-    # An element moves on a circle, which bends its slope; and no turn should be much over a radian.
-    diagonal = np.einsum("kii->ki", curvature)
-    diagonal += np.abs(slope * plan.theta) + 0.1 * band * streams[:, None] / network.elements
-    diagonal += 1e-12 * diagonal.max(axis=1, keepdims=True)
-    identity = np.eye(network.elements)
-    return np.array([solve_triangular(root.T, identity) for root in np.linalg.cholesky(curvature)])
+class _PhaseWhitener:
+    """A matrix W that makes the curvature in the phases the identity. It acts on rows.
+
+    A large surface has few strong directions. Its W is a diagonal, less a part along those.
+    """
+
+    def __init__(self, network: Network, plan: Plan) -> None:
+        tangent, theta = Cost.of(network, plan).near(plan.theta), plan.theta
+        band = plan.precoders[0].shape[1]
+        streams = np.min([receiver.active_streams() for receiver in plan.receivers], axis=0)
+        # An element moves on a circle, which bends its slope; and no turn should be over a radian.
+        diagonal = np.abs(tangent.gradient().sum(axis=1, keepdims=True) * theta)
+        diagonal += 0.1 * band * streams[:, None, None] / network.elements
+        diagonal += 1e-12 * tangent.strengths().sum(axis=1).max(axis=1)[:, None, None]
+        self._scale, self._strong = diagonal**-0.5, None
+        moves = theta * self._scale
+        if tangent.small:
+            curvature = damped((moves.conj().mT * tangent.matrix() * moves).real)
+            identity = np.eye(network.elements)
+            roots = np.linalg.cholesky(curvature)
+            self._matrix = np.array([solve_triangular(root.T, identity) for root in roots])
+        else:
+            root = tangent.factors(theta)[1].mT * moves
+            stacked = np.concatenate([root.real, root.imag], axis=1)
+            _, sizes, directions = np.linalg.svd(stacked, full_matrices=False)
+            self._strong = directions * np.sqrt(1 - (1 + sizes**2) ** -0.5)[..., None]
+
+    def turn(self, variables: Reals) -> Reals:
+        """W times the variables."""
+        if self._strong is None:
+            return self._scale * (variables @ self._matrix.mT)
+        return self._scale * (variables - variables @ self._strong.mT @ self._strong)
+
+    def gradient(self, by_turn: Reals) -> Reals:
+        """The transpose of W times a gradient."""
+        scaled = self._scale * by_turn
+        if self._strong is None:
+            return scaled @ self._matrix
+        return scaled - scaled @ self._strong.mT @ self._strong
 
 
 def _norm(precoder: Complexes) -> Reals:

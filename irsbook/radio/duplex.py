@@ -6,14 +6,16 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from irsbook._runtime import checks
-from irsbook._runtime.arrays import Reals, adjoint
+from irsbook._runtime.arrays import Complexes, Reals, adjoint
 from irsbook.model import Channels, LinkBudget
 from irsbook.model.channels import CASCADES
 from irsbook.radio.batch import Arrays, Batch
+from irsbook.radio.exact_fit import row_numbers
 from irsbook.radio.front_end import FrontEnd
+from irsbook.radio.given_setting import fitting_hardware, read_setting
 from irsbook.radio.network import Network
 from irsbook.radio.plan import Outcome, Plan, plan_for
 from irsbook.radio.receivers import combiner_and_weights, first_guess
@@ -23,10 +25,11 @@ from irsbook.radio.scoring import NATS_PER_BIT, unit_precoder
 from irsbook.radio.setting import find_setting
 from irsbook.radio.starts import bisect, first_plan
 from irsbook.radio.transceivers import improve, tune_receiver
-from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
+from irsbook.surface.hardware import Hardware, HardwareLike
 
 # Each hop's transmitter, receiver and link.
 _NAMES = (("source", "relay", "source_relay"), ("relay", "destination", "relay_destination"))
+_SLOT_SETTINGS = ("source_irs_setting", "destination_irs_setting")
 
 
 def full_duplex(
@@ -38,6 +41,7 @@ def full_duplex(
     hardware: HardwareLike = "ideal",
     wideband: bool = False,
     effort: int = 1,
+    start: ArrayLike | None = None,
 ) -> FullDuplexDesign:
     """Design the transmitters, the receivers and the surface of a full-duplex relay together.
 
@@ -74,7 +78,8 @@ def full_duplex(
     4.77 bit, with 27% of the power
     """
     batch = Batch(channels, budget, front_end, wideband)
-    return FullDuplexDesign(**_design(_full_duplex, batch, irs, hardware, effort))
+    starts = {"irs_setting": start}
+    return FullDuplexDesign(**_design(_full_duplex, batch, irs, hardware, effort, starts))
 
 
 def half_duplex(
@@ -87,6 +92,7 @@ def half_duplex(
     hardware: HardwareLike = "ideal",
     wideband: bool = False,
     effort: int = 1,
+    start: ArrayLike | tuple[ArrayLike | None, ArrayLike | None] | None = None,
 ) -> HalfDuplexDesign:
     """Design a relay that listens and talks in turn, on the same radio and by the same guarantee.
 
@@ -114,15 +120,19 @@ def half_duplex(
     if irs is None and not any({*way} <= {*channels.links} for way in ways):
         irs = "off"  # The surface only reaches the leak.
     solve = partial(_half_duplex, equal_energy=power_rule == "average")
-    return HalfDuplexDesign(**_design(solve, batch, irs, hardware, effort), power=power_rule)
+    is_pair = isinstance(start, tuple) and len(start) == 2 and not any(map(np.isscalar, start))
+    starts = dict(zip(_SLOT_SETTINGS, start if is_pair else (start, start), strict=True))
+    fields = _design(solve, batch, irs, hardware, effort, starts)
+    return HalfDuplexDesign(**fields, power=power_rule)
 
 
 def _design(
-    solve: Callable[[Network, LinkBudget, Hardware, Schedule], Arrays],
+    solve: Callable[[Network, LinkBudget, Hardware, Schedule, Arrays], Arrays],
     batch: Batch,
     irs: str | None,
     hardware: HardwareLike,
     effort: int,
+    starts: dict[str, ArrayLike | None],
 ) -> dict[str, Any]:
     """The fields of a design: check the options, and solve each chunk of the batch."""
     if irs is not None and str(irs).lower() != "off":
@@ -130,27 +140,52 @@ def _design(
             f"irs must be None or 'off', not {irs!r}: on a real radio the surface has no role, and"
             " acts on every path whose links are given"
         )
-    element = read_hardware(hardware)
+    element = fitting_hardware(hardware, batch)
     schedule = Schedule.of(checks.count("effort", effort, 1, 1000))
+    given = {
+        name: read_setting("start", start, element, batch)
+        for name, start in starts.items()
+        if start is not None
+    }
+    if given and irs is not None:
+        raise ValueError("start is a setting of the surface, but irs='off' leaves the surface out")
 
-    def work(network: Network, _: slice) -> Arrays:
-        found = solve(network, batch.budget, element, schedule)
-        if element.absorbs and any(name.endswith("setting") for name in found):
-            off = solve(network.at(None), batch.budget, element, schedule)
-            worse = found["rate"] < off["rate"]
-            for name, values in found.items():
-                values[worse] = 0 if name.endswith("setting") else off[name][worse]
+    def work(network: Network, part: slice) -> Arrays:
+        def attempt(network: Network, schedule: Schedule, start: Arrays) -> Arrays:
+            return solve(network, batch.budget, element, schedule, start)
+
+        found = attempt(network, schedule, {})
+        if given:
+            start = {name: batch.rows(theta, part) for name, theta in given.items()}
+            _keep_better(found, attempt(network, schedule, start))
+        if element.absorbs and network.panel:
+            off = dict.fromkeys(starts, np.zeros(len(network)))
+            _keep_better(found, off | attempt(network.at(None), schedule, {}))
+        for name in starts.keys() & found.keys():
+            theta = found[name]
+            found[name] = theta[:, theta.shape[1] // 2]
+            if element.states is not None and element.name == "table":
+                found[f"numbers of {name}"] = row_numbers(element.states, theta)
         found["stop_reason"] = np.where(found.pop("converged"), "converged", "step limit")
         return found
 
-    given = {"budget": batch.budget, "front_end": batch.front_end, "wideband": batch.wideband}
-    return batch.run(work, surface=irs is None, fitting=True) | given | {"_hardware": element}
+    fields = batch.run(work, surface=irs is None, fitting=True)
+    numbers = {name: fields.pop(key) for name in starts if (key := f"numbers of {name}") in fields}
+    fields |= {"budget": batch.budget, "front_end": batch.front_end, "wideband": batch.wideband}
+    return fields | {"_hardware": element, "_numbers": numbers or None}
+
+
+def _keep_better(found: Arrays, other: Arrays) -> None:
+    """Take the other design for each link that it gives a higher rate."""
+    better = other["rate"] > found["rate"]
+    for name, values in found.items():
+        found[name] = np.where(better, other[name].T, values.T).T
 
 
 def _full_duplex(
-    network: Network, budget: LinkBudget, hardware: Hardware, schedule: Schedule
+    network: Network, budget: LinkBudget, hardware: Hardware, schedule: Schedule, start: Arrays
 ) -> Arrays:
-    settled, outcome = _search(network, hardware, schedule)
+    settled, outcome = _search(network, hardware, schedule, start.get("irs_setting"))
     plan = outcome.plan
     found = _in_users_units(settled, plan, [budget.source_power, budget.relay_power], budget)
     found["rate"] = np.minimum(found["source_relay_rate"], found["relay_destination_rate"])
@@ -159,30 +194,34 @@ def _full_duplex(
 
 
 def _half_duplex(
-    network: Network, budget: LinkBudget, hardware: Hardware, schedule: Schedule, equal_energy: bool
+    network: Network,
+    budget: LinkBudget,
+    hardware: Hardware,
+    schedule: Schedule,
+    start: Arrays,
+    equal_energy: bool,
 ) -> Arrays:
     """Design each slot for half the time, and then move the boundary between them."""
     count = len(network)
     boosts = np.full((2, count), 2.0 if equal_energy else 1.0)
-    searched = [_search(network.slot(hop, boosts[hop]), hardware, schedule) for hop in (0, 1)]
-    slots, plans = [slot for slot, _ in searched], [plan for _, plan in searched]
-    converged = plans[0].converged & plans[1].converged
-    settings = {
-        "source_irs_setting": plans[0].plan.theta,
-        "destination_irs_setting": plans[1].plan.theta,
-    }
-    found = {name: theta for name, theta in settings.items() if theta.size}
+    searched = [
+        _search(network.slot(hop, boosts[hop]), hardware, schedule, start.get(name))
+        for hop, name in enumerate(_SLOT_SETTINGS)
+    ]
+    slots, outcomes = [slot for slot, _ in searched], [outcome for _, outcome in searched]
+    converged = outcomes[0].converged & outcomes[1].converged
+    settings = zip(_SLOT_SETTINGS, (outcome.plan.theta for outcome in outcomes), strict=True)
+    found = {name: theta for name, theta in settings if theta.size}
     for rounds in (schedule.finish, schedule.finish[2:], ()) if equal_energy else ():
-        share = _balanced_share(slots, plans, boosts)
+        share = _balanced_share(slots, outcomes, boosts)
         before, boosts = boosts, 1 / np.array([share, 1 - share])
         for hop in (0, 1):
             slots[hop] = slots[hop].slot(0, boosts[hop] / before[hop])
-            plans[hop] = improve(
-                slots[hop], plan_for(slots[hop], plans[hop].plan.precoders), rounds
-            )
+            plan = plan_for(slots[hop], outcomes[hop].plan.precoders)
+            outcomes[hop] = improve(slots[hop], plan, rounds)
     for hop, power in enumerate((budget.source_power, budget.relay_power)):
         in_slot = power * boosts[hop][:, None, None, None]
-        found |= _in_users_units(slots[hop], plans[hop].plan, [in_slot], budget, first_hop=hop)
+        found |= _in_users_units(slots[hop], outcomes[hop].plan, [in_slot], budget, first_hop=hop)
     first, second = found["source_relay_rate"], found["relay_destination_rate"]
     if not equal_energy:
         share = np.divide(second, first + second, np.full(count, 0.5), where=first * second > 0)
@@ -214,12 +253,14 @@ def _balanced_share(slots: list[Network], plans: list[Outcome], boosts: Reals) -
     return np.where(np.minimum(*trust) > 0, 1 / (1 + np.exp(-log_odds)), 0.5)
 
 
-def _search(network: Network, hardware: Hardware, schedule: Schedule) -> tuple[Network, Outcome]:
+def _search(
+    network: Network, hardware: Hardware, schedule: Schedule, start: Complexes | None
+) -> tuple[Network, Outcome]:
     """The best plan found, and the network at its setting."""
     if not network.elements:
         return network, improve(network, first_plan(network, schedule).plan, schedule.finish)
-    rough = find_setting(network, hardware, schedule)
-    settled = network.at(rough.plan.theta)
+    rough = find_setting(network, hardware, schedule, start)
+    settled = network.at(rough.plan.theta, checked=True)
     plan = improve(settled, rough.plan, schedule.finish)
     return settled, replace(plan, converged=plan.converged & rough.converged)
 

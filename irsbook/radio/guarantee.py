@@ -102,6 +102,11 @@ class Guarantee:
         gain = self._combiner @ adjoint(cost.ends.f) if path_number == 0 else 0
         return gain - (cost.known.pull + cost.shifted.pull) * 0.5
 
+    def worst_channel(self, path_number: int) -> Complexes:
+        """A path's H plus its steepest error."""
+        cost = self._costs[path_number]
+        return (cost.known.channel + cost.shifted.channel) * 0.5
+
 
 class _Ends(NamedTuple):
     """What a path joins: a receiver with b as a column, and a precoder with Z as a row."""

@@ -8,30 +8,33 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Complexes, Reals, flatten_batch
 from irsbook.design.hops import path_error
 from irsbook.model.budget import LinkBudget
 from irsbook.radio.front_end import FrontEnd
-
-Rows = NDArray[np.intp]
+from irsbook.radio.panel import Panel, Rows
 
 # A transmitter's link into the surface, and the link out of it at the end of a hop.
 INWARD = ("source_irs", "relay_irs")
 OUTWARD = ("irs_relay", "irs_destination")
-# (hop, transmitter) -> the direct link. The source has none to the destination.
-DIRECT = {(0, 0): "source_relay", (0, 1): "self_interference", (1, 1): "relay_destination"}
+# (hop, transmitter) -> the direct link.
+DIRECT = {
+    (0, 0): "source_relay",
+    (0, 1): "self_interference",
+    (1, 0): "source_destination",
+    (1, 1): "relay_destination",
+}
 # Beyond this ratio to the noise, rounding would drown the noise.
 _LOUDEST = 1e24
 
 
 @dataclass(frozen=True, eq=False)
 class Detour:
-    """The way over the surface, ``outward @ diag(theta) @ inward``, and the most it can be off."""
+    """A path's way over the surface: its block of what the panel reflects, and its error."""
 
-    outward: Complexes
-    inward: Complexes
+    rows: slice
+    columns: slice
     error_norm: Reals
 
 
@@ -59,22 +62,18 @@ class Path:
     detour: Detour | None = None
 
     def __getitem__(self, rows: Rows) -> "Path":
-        way = self.detour
-        some = way and Detour(way.outward[rows], way.inward[rows], way.error_norm[rows])
+        way = self.detour and replace(self.detour, error_norm=self.detour.error_norm[rows])
         return replace(
-            self, channel=self.channel[rows], error_norm=self.error_norm[rows], detour=some
+            self, channel=self.channel[rows], error_norm=self.error_norm[rows], detour=way
         )
 
-    def at(self, theta: Complexes) -> "Path":
-        """This path with the surface set to ``theta``, which is ``(links, elements)``."""
+    def plus(self, reflected: Complexes, theta: Complexes) -> "Path":
+        """This path with its block of what the panel reflects at ``theta``."""
         if self.detour is None:
             return self
-        setting = theta[:, None, None, :]
-        reflected = (self.detour.outward * setting) @ self.detour.inward
-        doubt = self.detour.error_norm * np.abs(setting).max(axis=-1, keepdims=True)
-        return Path(
-            self.transmitter, self.channel + reflected, self.error_norm + doubt, self.interferes
-        )
+        channel = self.channel + reflected[..., self.detour.rows, self.detour.columns]
+        doubt = self.detour.error_norm * np.abs(theta).max(axis=-1)[..., None, None]
+        return Path(self.transmitter, channel, self.error_norm + doubt, self.interferes)
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,39 +82,55 @@ class Network:
 
     ``hops[i]`` holds the paths into one receiver. The first is the wanted one, from transmitter i.
     ``rsi_bound`` is the budget's in these units, for starts from the ideal radio's design.
+    ``panel`` is the surface, while some path goes over it and it is not yet set.
     """
 
     hops: Sequence[Sequence[Path]]
     front_end: FrontEnd
     rsi_bound: float = 0.0
+    panel: Panel | None = None
 
     def __len__(self) -> int:
         return len(self.hops[0][0].channel)
 
     def __getitem__(self, rows: Rows) -> "Network":
-        return replace(self, hops=[[path[rows] for path in hop] for hop in self.hops])
+        hops = [[path[rows] for path in hop] for hop in self.hops]
+        return replace(self, hops=hops, panel=self.panel and self.panel[rows])
 
     @property
     def elements(self) -> int:
         """The size of the surface, or 0 if no path goes over it."""
-        detours = [path.detour for hop in self.hops for path in hop if path.detour]
-        return detours[0].inward.shape[-2] if detours else 0
+        return self.panel.inward.shape[-2] if self.panel else 0
 
-    def at(self, theta: Complexes | None) -> "Network":
-        """The network with the surface set to ``theta``; ``None`` leaves the surface out."""
+    def at(self, theta: Complexes | None, checked: bool = False) -> "Network":
+        """The network with the surface set to ``theta``; ``None`` leaves the surface out.
+
+        A rate that is reported must come from a ``checked`` one, which refuses a resonance.
+        """
+        if self.panel is None:
+            return self
         if theta is None:
             hops = [[replace(path, detour=None) for path in hop] for hop in self.hops]
-        else:
-            hops = [[path.at(theta) for path in hop] for hop in self.hops]
-        return replace(self, hops=hops)
+            return replace(self, hops=hops, panel=None)
+        if checked:
+            return self.plus(self.panel.checked_channel(theta), theta)
+        return self.plus(self.panel.reflect(theta).channel, theta)
+
+    def plus(self, reflected: Complexes, theta: Complexes) -> "Network":
+        """:meth:`at`, where what the panel reflects is known already."""
+        hops = [[path.plus(reflected, theta) for path in hop] for hop in self.hops]
+        return Network(hops, self.front_end, self.rsi_bound)
 
     def slot(self, hop: int, gain: Reals) -> "Network":
         """One hop with the other transmitter silent, and its own at ``gain`` times the power."""
         wanted, factor = self.hops[hop][0], np.sqrt(gain)[:, None, None, None]
-        way = wanted.detour
-        louder = way and Detour(way.outward * factor, way.inward, way.error_norm * factor)
-        path = Path(0, wanted.channel * factor, wanted.error_norm * factor, detour=louder)
-        return Network([[path]], self.front_end)
+        path = Path(0, wanted.channel * factor, wanted.error_norm * factor)
+        way, panel = wanted.detour, self.panel
+        if way is None or panel is None:
+            return Network([[path]], self.front_end)
+        path = replace(path, detour=Detour(slice(None), slice(None), way.error_norm * factor))
+        links = panel.outward[..., way.rows, :], panel.inward[..., way.columns] * factor
+        return Network([[path]], self.front_end, panel=Panel(*links, panel.coupling))
 
 
 def build_network(links: dict[str, Complexes], budget: LinkBudget, front_end: FrontEnd) -> Network:
@@ -124,16 +139,29 @@ def build_network(links: dict[str, Complexes], budget: LinkBudget, front_end: Fr
     for hop in (0, 1):
         wanted, other = (_path(links, budget, hop, transmitter) for transmitter in (hop, 1 - hop))
         subtracted = hop == 0 and front_end.subtracts_leak
-        silent = hop == 1 and other.detour is None
+        silent = hop == 1 and other.detour is None and DIRECT[1, 0] not in links
         hops.append([wanted] if silent else [wanted, replace(other, interferes=not subtracted)])
-    return Network(hops, front_end, budget.rsi_bound * budget.relay_power / budget.relay_noise)
+    rsi_bound = budget.rsi_bound * budget.relay_power / budget.relay_noise
+    served = any(path.detour for hop in hops for path in hop)
+    return Network(hops, front_end, rsi_bound, _panel(links, budget) if served else None)
+
+
+def _amplitudes(budget: LinkBudget) -> tuple[Reals, Reals]:
+    """Of each transmitter's power, and of each receiver's noise."""
+    sent = np.sqrt([budget.source_power, budget.relay_power])
+    return sent, np.sqrt([budget.relay_noise, budget.destination_noise])
+
+
+def _panel(links: dict[str, Complexes], budget: LinkBudget) -> Panel:
+    sent, noise = _amplitudes(budget)
+    outward = [links[name] / noise[i] for i, name in enumerate(OUTWARD) if name in links]
+    inward = [links[name] * sent[i] for i, name in enumerate(INWARD) if name in links]
+    return Panel(np.concatenate(outward, -2), np.concatenate(inward, -1), links.get("irs_coupling"))
 
 
 def _path(links: dict[str, Complexes], budget: LinkBudget, hop: int, transmitter: int) -> Path:
-    power = (budget.source_power, budget.relay_power)[transmitter]
-    noise = (budget.relay_noise, budget.destination_noise)[hop]
-    scale = power**0.5 / noise**0.5
-    name = DIRECT.get((hop, transmitter), "")
+    sent, noise = _amplitudes(budget)
+    scale, name = sent[transmitter] / noise[hop], DIRECT[hop, transmitter]
     shape = (*links[DIRECT[hop, hop]].shape[:-1], links[DIRECT[transmitter, transmitter]].shape[-1])
     channel = scale * links[name] if name in links else np.zeros(shape, np.complex128)
     is_leak = name == "self_interference"
@@ -141,13 +169,14 @@ def _path(links: dict[str, Complexes], budget: LinkBudget, hop: int, transmitter
     error_norm = np.full((*shape[:2], 1, 1), scale * error_bound**0.5)
     _check_level(name, np.abs(channel).max())
     _check_level(f"the bound on the error of {name}", error_norm.max())
-    detour = _detour(links, budget, OUTWARD[hop], INWARD[transmitter], scale)
+    detour = _detour(links, budget, hop, transmitter, scale)
     return Path(transmitter, channel, error_norm, detour=detour)
 
 
 def _detour(
-    links: dict[str, Complexes], budget: LinkBudget, out: str, into: str, scale: float
+    links: dict[str, Complexes], budget: LinkBudget, hop: int, transmitter: int, scale: float
 ) -> Detour | None:
+    out, into = OUTWARD[hop], INWARD[transmitter]
     if out not in links or into not in links or not links[out].size:
         return None
     outward, inward = links[out], links[into]
@@ -155,7 +184,13 @@ def _detour(
     error_norm = path_error(flatten_batch(outward), flatten_batch(inward), errors, (into, out))
     level = max(np.abs(outward).max() * np.abs(inward).max(), error_norm.max())
     _check_level(f"{into} with {out}", scale * level)
-    return Detour(scale * outward, inward, scale * error_norm.reshape(len(inward), -1, 1, 1))
+    rows, columns = _block(hop, outward.shape[-2]), _block(transmitter, inward.shape[-1])
+    return Detour(rows, columns, scale * error_norm.reshape(len(inward), -1, 1, 1))
+
+
+def _block(node: int, antennas: int) -> slice:
+    """The first node's antennas come first in the panel's links, and the second's last."""
+    return slice(-antennas, None) if node else slice(antennas)
 
 
 def _check_level(name: str, amplitude: float) -> None:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Complexes, Reals
-from irsbook.radio.network import Network, Rows
+from irsbook.radio.network import Network
+from irsbook.radio.panel import Rows
 from irsbook.radio.receivers import Receiver, first_guess
 
 
@@ -21,7 +22,7 @@ class Plan:
     shares
         ``(links, hops)``: how much of a gain on each hop reaches the link's rate. They add up to 1.
     theta
-        The setting that the plan is for, with no columns if there is no surface.
+        The setting that the plan is for, ``(links, subcarriers or 1, elements)``.
     """
 
     precoders: list[Complexes]
@@ -49,7 +50,7 @@ class Outcome:
     def __getitem__(self, rows: Rows) -> "Outcome":
         return _gather([self], rows)
 
-    def updated(self, rows: Rows, other: "Outcome") -> "Outcome":
+    def updated(self, rows: NDArray[np.intp], other: "Outcome") -> "Outcome":
         """This outcome, with ``other`` in place of some of its links."""
         index = np.arange(len(self.rate))
         index[rows] = len(index) + np.arange(len(rows))
@@ -63,7 +64,7 @@ def plan_for(network: Network, precoders: list[Complexes], theta: Complexes | No
         precoders,
         receivers=[first_guess(hop, precoders, network.front_end)[0] for hop in hops],
         shares=np.full((count, len(hops)), 1 / len(hops)),
-        theta=np.zeros((count, 0), np.complex128) if theta is None else theta,
+        theta=np.zeros((count, 1, 0), np.complex128) if theta is None else theta,
     )
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from irsbook._runtime.arrays import Complexes, Reals
 from irsbook.model import LinkBudget
 from irsbook.radio.front_end import FrontEnd
-from irsbook.surface.hardware import Hardware
+from irsbook.surface.hardware import Hardware, pick_states
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -55,6 +55,8 @@ class Design:
     front_end: FrontEnd
     wideband: bool
     _hardware: Hardware = field(repr=False)
+    # A table's state numbers, by the setting's name. Two may reflect alike on one subcarrier.
+    _numbers: dict[str, NDArray[np.int64]] | None = field(default=None, repr=False)
 
     @property
     def converged(self) -> NDArray[np.bool_]:
@@ -63,11 +65,22 @@ class Design:
 
     @property
     def hardware(self) -> str:
-        """The name of the IRS's hardware; ``"custom"`` for a list of states."""
+        """The name of the IRS's hardware; ``"custom"`` for a list of states, or ``"table"``."""
         return self._hardware.name
 
-    def _states(self, setting: Complexes | None) -> NDArray[np.int64] | None:
-        return None if setting is None else self._hardware.state_numbers(setting)
+    def _states(self, name: str) -> NDArray[np.int64] | None:
+        if (setting := getattr(self, name)) is None:
+            return None
+        return self._numbers[name] if self._numbers else self._hardware.state_numbers(setting)
+
+    def _reflections(self, name: str) -> Complexes | None:
+        if (setting := getattr(self, name)) is None:
+            return None
+        theta = setting[..., None, :]
+        if self._numbers and self._hardware.states is not None:
+            theta = pick_states(self._hardware.states, self._numbers[name][..., None, :])
+        shape = (*self.source_covariance.shape[:-2], setting.shape[-1])
+        return np.broadcast_to(theta if self.wideband else theta[..., 0, :], shape)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -78,6 +91,7 @@ class FullDuplexDesign(Design):
     ----------
     irs_setting
         :math:`\\theta`, ``(..., irs)`` with no axis for the band, or ``None`` with no surface.
+        With a table of states, it is what the elements reflect at the middle subcarrier.
     """
 
     irs_setting: Complexes | None = field(default=None, repr=False)
@@ -85,7 +99,12 @@ class FullDuplexDesign(Design):
     @property
     def irs_states(self) -> NDArray[np.int64] | None:
         """Each element's state number; ``None`` without states or surface."""
-        return self._states(self.irs_setting)
+        return self._states("irs_setting")
+
+    @property
+    def irs_reflections(self) -> Complexes | None:
+        """What the elements reflect, with the channels' batch axes, the band among them."""
+        return self._reflections("irs_setting")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -111,9 +130,19 @@ class HalfDuplexDesign(Design):
     @property
     def source_irs_states(self) -> NDArray[np.int64] | None:
         """Each element's state number in the source's slot; ``None`` without states or surface."""
-        return self._states(self.source_irs_setting)
+        return self._states("source_irs_setting")
 
     @property
     def destination_irs_states(self) -> NDArray[np.int64] | None:
         """The same in the relay's slot."""
-        return self._states(self.destination_irs_setting)
+        return self._states("destination_irs_setting")
+
+    @property
+    def source_irs_reflections(self) -> Complexes | None:
+        """What the elements reflect in the source's slot, with the channels' batch axes."""
+        return self._reflections("source_irs_setting")
+
+    @property
+    def destination_irs_reflections(self) -> Complexes | None:
+        """The same in the relay's slot."""
+        return self._reflections("destination_irs_setting")

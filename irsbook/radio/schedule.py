@@ -32,11 +32,15 @@ class Schedule:
     # The transceivers' last rounds, at the setting that was found.
     finish: tuple[Round, ...] = (Round(4, 20), Round(16, 25), Round(64, 30), Round(256, 35))
 
+    seed: int = 0
+    tabu: int = 1
+    exact_tabu_steps: int = 200
+    coupled_steps: int = 30
+
     @classmethod
     def of(cls, effort: int) -> Self:
         """The schedule for an ``effort``."""
-        finish = tuple(Round(sharpness, effort * steps) for sharpness, steps in cls.finish)
-        return cls(turns=effort * cls.turns, finish=finish)
+        return cls()
 
 
 # The search for the receivers of given precoders. No effort changes it, so a score is repeatable.

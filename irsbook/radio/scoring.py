@@ -11,9 +11,17 @@ from irsbook.model import Channels, LinkBudget
 from irsbook.radio.attack import worst_error
 from irsbook.radio.batch import Arrays, Batch
 from irsbook.radio.front_end import FrontEnd
+from irsbook.radio.given_setting import (
+    broadcast,
+    fitting_hardware,
+    read_reflections,
+    read_setting,
+    where,
+)
 from irsbook.radio.network import Network
 from irsbook.radio.receivers import first_guess
 from irsbook.radio.transceivers import tune_receiver
+from irsbook.surface.hardware import HardwareLike
 
 NATS_PER_BIT = np.log(2)
 # A design that was stored in single precision may be off by this share.
@@ -28,7 +36,7 @@ class Score:
     ----------
     rate
         The guarantee: linear receivers that are fixed in advance reach it under every error within
-        the bounds, also one that drifts from symbol to symbol.
+        the bounds, also one that drifts, provided that it does not depend on the symbols sent.
     source_relay_rate, relay_destination_rate
         The same for each hop; ``rate`` is the smaller.
     nominal_rate
@@ -57,12 +65,18 @@ def score(
     relay_covariance: ArrayLike,
     irs_setting: ArrayLike | None = None,
     *,
+    irs_reflections: ArrayLike | None = None,
+    hardware: HardwareLike = "ideal",
     wideband: bool = False,
     attack_steps: int = 150,
 ) -> Score:
     """Score a full-duplex design of any origin, by the measure of :func:`full_duplex`.
 
     A search picks the receivers. If it stops short of the best ones, the rate is still a guarantee.
+
+    This is a stricter measure than that of :func:`irsbook.full_duplex`, whose receiver learns the
+    interference. Here the receiver is fixed in advance, so under a large ``rsi_bound`` a design for
+    the ideal radio can score far below its own rate.
 
     Parameters
     ----------
@@ -74,6 +88,11 @@ def score(
     irs_setting
         :math:`\\theta`, ``(..., irs)``, of modulus at most 1 and with no axis for the band. It acts
         on every path whose links are given. With ``None`` there is no surface.
+    irs_reflections
+        In its place, what the elements reflect on each subcarrier, as for
+        :meth:`irsbook.Channels.at`.
+    hardware
+        What ``irs_setting`` must keep to. A table also gives its reflections across the band.
     attack_steps
         The most steps of the search for ``worst_rsi``. If you need no ``attacked_rate``, 0 saves
         time; the other rates stay the same.
@@ -95,12 +114,12 @@ def score(
         _covariance("source", source_covariance, sizes.source, budget.source_power, batch),
         _covariance("relay", relay_covariance, sizes.relay_tx, budget.relay_power, batch),
     )
-    theta = None if irs_setting is None else _setting(irs_setting, batch)
+    theta = _reflections(irs_setting, irs_reflections, hardware, batch)
     steps = checks.count("attack_steps", attack_steps, 0)
     leak_unit = budget.relay_power**0.5 / budget.relay_noise**0.5
 
     def work(bare: Network, part: slice) -> Arrays:
-        network = bare.at(None if theta is None else batch.rows(theta, part))
+        network = bare.at(None if theta is None else batch.rows(theta, part), checked=True)
         precoders = [
             unit_precoder(batch.matrices(covariance, part), power)
             for covariance, power in zip(covariances, powers, strict=True)
@@ -137,48 +156,36 @@ def unit_precoder(covariance: Complexes, power: Reals | float) -> Complexes:
 def _covariance(node: str, value: ArrayLike, size: int, power: float, batch: Batch) -> Complexes:
     name, shape = f"{node}_covariance", batch.channels.batch_shape
     matrix = checks.matrices(name, value, (size, size))
-    spread = _broadcast(name, matrix, (*shape, size, size), "")
+    spread = broadcast(name, matrix, (*shape, size, size), "")
     slack = _ROUNDING * np.abs(matrix).max(axis=(-2, -1))
     if (bad := np.abs(matrix - adjoint(matrix)).max(axis=(-2, -1)) > slack).any():
-        raise ValueError(f"{name} is not Hermitian{_where(bad)}; for a precoder F, give F @ F^H")
+        raise ValueError(f"{name} is not Hermitian{where(bad)}; for a precoder F, give F @ F^H")
     if (bad := np.linalg.eigvalsh(matrix)[..., 0] < -size * slack).any():
-        raise ValueError(f"{name} is not positive semidefinite{_where(bad)}")
+        raise ValueError(f"{name} is not positive semidefinite{where(bad)}")
     sent = np.linalg.trace(spread).real
     sent = sent.mean(axis=-1) if batch.wideband else sent
     if (bad := sent > power * (1 + _ROUNDING)).any():
         raise ValueError(
-            f"{name} breaks the power budget{_where(bad)}: its trace is {sent[bad].flat[0]:.7g}"
+            f"{name} breaks the power budget{where(bad)}: its trace is {sent[bad].flat[0]:.7g}"
             f"{' in the mean over the band' * batch.wideband}, and {node}_power is {power:.7g}"
         )
     return spread
 
 
-def _setting(value: ArrayLike, batch: Batch) -> Complexes:
-    links = batch.channels.links
-    if not ({"source_irs", "relay_irs"} & {*links} and {"irs_relay", "irs_destination"} & {*links}):
-        raise ValueError("irs_setting needs channels with a link into the IRS and a link out of it")
-    theta = checks.numeric("irs_setting", value).astype(np.complex128)
-    checks.finite("irs_setting", theta)
-    elements = batch.channels.antennas.irs
-    if theta.shape[-1:] != (elements,):
-        raise ValueError(f"irs_setting must end in {elements} elements, not shape {theta.shape}")
-    if (bad := np.abs(theta) > 1 + _ROUNDING).any():
-        raise ValueError(
-            f"irs_setting has modulus {np.abs(theta[bad][0]):.7g}{_where(bad)}, above 1;"
-            " a passive element cannot amplify"
-        )
-    hint = "; one setting serves the whole band" * batch.wideband
-    return _broadcast("irs_setting", theta, (*batch.shape, elements), hint)
-
-
-def _broadcast(name: str, array: Complexes, shape: tuple[int, ...], hint: str) -> Complexes:
-    try:
-        return np.broadcast_to(array, shape)
-    except ValueError:
-        raise ValueError(
-            f"{name} has shape {array.shape}, but these channels need {shape}{hint}"
-        ) from None
-
-
-def _where(bad: NDArray[np.bool_] | np.bool_) -> str:
-    return f" at index {tuple(np.argwhere(bad)[0].tolist())}" if bad.ndim else ""
+def _reflections(
+    setting: ArrayLike | None, reflections: ArrayLike | None, hardware: HardwareLike, batch: Batch
+) -> Complexes | None:
+    element = fitting_hardware(hardware, batch)
+    if setting is None:
+        return None if reflections is None else read_reflections(reflections, batch)
+    if reflections is not None:
+        raise ValueError("give irs_setting or irs_reflections, but not both")
+    theta = read_setting("irs_setting", setting, element, batch)
+    if element.states is not None and element.states.ndim == 3:
+        apart = np.abs(element.states - theta[..., None])
+        if ((apart[..., len(element.states) // 2, :, :] == 0) & apart.any(-3)).any():
+            raise ValueError(
+                "irs_setting does not tell the states of this table apart, since two reflect alike"
+                " at the middle subcarrier; give irs_reflections"
+            )
+    return theta

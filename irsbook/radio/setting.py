@@ -1,7 +1,7 @@
 """One setting of the surface for the whole band, found in turns with the transceivers.
 
-A turn fits the setting to a quadratic model of the guarantee, and then lets the transceivers
-follow. Where the hardware allows any phase, the phases move along with them.
+A turn fits the setting to a model of the guarantee, and then lets the transceivers follow. Where
+the hardware allows any phase, the phases move along with them.
 """
 
 from dataclasses import replace
@@ -11,27 +11,36 @@ import numpy as np
 from irsbook._runtime.arrays import Complexes
 from irsbook.design import full_duplex
 from irsbook.model import Channels, LinkBudget
-from irsbook.radio.curvature import local_model
+from irsbook.radio import exact_fit
+from irsbook.radio.curvature import Cost
 from irsbook.radio.network import Network
 from irsbook.radio.plan import Outcome, Plan, best_of, plan_for
 from irsbook.radio.schedule import Schedule
 from irsbook.radio.starts import equal_powers, first_plan, muffled
 from irsbook.radio.transceivers import improve, one_round
 from irsbook.surface.fitting import fit, scattered_phases
-from irsbook.surface.hardware import Hardware, read_hardware
+from irsbook.surface.hardware import Hardware, as_table, read_hardware
 from irsbook.surface.phases import optimise_phases
-from irsbook.surface.quadratics import DenseQuadratic, LeakQuadratic
+from irsbook.surface.quadratics import LeakQuadratic
 from irsbook.surface.states import search_states
 
+_PHASE = read_hardware("phase")
 
-def find_setting(network: Network, hardware: Hardware, schedule: Schedule) -> Outcome:
-    """The best plan that so many turns meet. It has converged if it left them before their end."""
+
+def find_setting(
+    network: Network, hardware: Hardware, schedule: Schedule, start: Complexes | None = None
+) -> Outcome:
+    """The best plan that so many turns meet. It has converged if it left them before their end.
+
+    The turns begin at ``start``, or else at the best of the usual starts.
+    """
     count = len(network)
-    best = latest = best_of(_starts(network, hardware, schedule), count)
+    settings = _usual_starts(network, hardware, schedule) if start is None else [start]
+    best = latest = _best_start(network, settings, hardware, schedule)
     rows, idle = np.arange(count), np.zeros(count, int)
     for _ in range(schedule.turns):
         some, plan = network[rows], latest.plan
-        theta = fit(_cost(some, plan), hardware, plan.theta).theta
+        theta = _refit(Cost.of(some, plan), hardware, plan.theta, schedule)
         moved = replace(plan_for(some, plan.precoders, theta), shares=plan.shares)
         latest = _follow(some, moved, hardware, schedule)
         gained = latest.rate - best.rate[rows] > schedule.worth_a_turn * np.abs(latest.rate)
@@ -44,35 +53,41 @@ def find_setting(network: Network, hardware: Hardware, schedule: Schedule) -> Ou
     return replace(best, converged=idle >= schedule.idle_turns)
 
 
-def _starts(network: Network, hardware: Hardware, schedule: Schedule) -> list[Outcome]:
-    """Plans for a few settings that are good for different reasons."""
-    scattered = scattered_phases(len(network), network.elements)
+def _usual_starts(network: Network, hardware: Hardware, schedule: Schedule) -> list[Complexes]:
+    """A few settings that are good for different reasons."""
+    scattered = scattered_phases(len(network), network.elements, schedule.seed)[:, None]
     # The transceivers of a relay with no leak want all of it gone, in the whole band.
     quiet = muffled(network.at(scattered), 0.1)
     unleaked, _ = one_round(quiet, plan_for(quiet, equal_powers(quiet)), schedule.held)
-    cost = _cost(network, replace(unleaked, theta=scattered))
+    cost = Cost.of(network, replace(unleaked, theta=scattered))
     if hardware.states is None:
-        settings = [fit(cost, hardware).theta]
+        settings = [_first_fit(cost, hardware, schedule)]
     else:
-        phase = read_hardware("phase")
-        turned = _start(network, fit(cost, phase).theta, phase, schedule).plan
-        seeds = range(schedule.scattered_roundings)
-        tries = [turned.theta, *(scattered_phases(*cost.shape, seed) for seed in seeds)]
-        settings = [search_states(_cost(network, turned), hardware.states, tries)]
-    settings += _mid_band(network, hardware)
+        turned = _best_start(network, [_first_fit(cost, _PHASE, schedule)], _PHASE, schedule).plan
+        seeds = schedule.seed * schedule.scattered_roundings + np.arange(
+            schedule.scattered_roundings
+        )
+        tries = [scattered_phases(len(network), network.elements, seed) for seed in seeds]
+        cost = Cost.of(network, turned)
+        settings = [
+            _search_states(cost, hardware.states, [turned.theta[:, 0], *tries], [], schedule)
+        ]
+    if _is_quadratic(cost, hardware.states):
+        settings += [theta[:, None] for theta in _mid_band(network, hardware)]
     if hardware.absorbs:
-        settings.append(np.zeros_like(scattered))
-    return [_start(network, theta, hardware, schedule) for theta in settings]
+        settings.append(np.zeros_like(settings[0]))
+    return settings
 
 
 def _mid_band(network: Network, hardware: Hardware) -> list[Complexes]:
     """The ideal radio's settings for the middle subcarrier: against the leak, or for a lone hop."""
-    path = network.hops[0][-1]
-    if path.detour is None:
+    path, panel = network.hops[0][-1], network.panel
+    if path.detour is None or panel is None:
         return []
     middle = path.channel.shape[1] // 2
-    links = (path.detour.outward, path.detour.inward, path.channel)
-    outward, inward, direct = (link[:, middle] for link in links)
+    outward = panel.outward[:, middle, path.detour.rows]
+    inward = panel.inward[:, middle, :, path.detour.columns]
+    direct = path.channel[:, middle]
     if len(network.hops) == 1:
         hop = Channels(direct, [[0]], irs_relay=outward, source_irs=inward)
         return [optimise_phases(hop, "source", snr=1, hardware=hardware).theta]
@@ -86,11 +101,16 @@ def _mid_band(network: Network, hardware: Hardware) -> list[Complexes]:
     return [isolating, np.array(steering.irs_setting)]
 
 
-def _start(network: Network, theta: Complexes, hardware: Hardware, schedule: Schedule) -> Outcome:
-    first = first_plan(network.at(theta), schedule)
+def _best_start(
+    network: Network, settings: list[Complexes], hardware: Hardware, schedule: Schedule
+) -> Outcome:
+    """Find transceivers for each of the settings, all in one batch, and keep each link's best."""
+    count, theta = len(network), np.concatenate(settings)
+    stacked = network[np.tile(np.arange(count), len(settings))]
+    first = first_plan(stacked.at(theta), schedule)
     first = replace(first, plan=replace(first.plan, theta=theta))
     # A short search leaves the hops out of balance, which can cost more than it has gained.
-    return best_of([first, _follow(network, first.plan, hardware, schedule)], len(network))
+    return best_of([first, _follow(stacked, first.plan, hardware, schedule)], count)
 
 
 def _follow(network: Network, plan: Plan, hardware: Hardware, schedule: Schedule) -> Outcome:
@@ -100,7 +120,40 @@ def _follow(network: Network, plan: Plan, hardware: Hardware, schedule: Schedule
     return improve(network.at(plan.theta), plan, [schedule.held])
 
 
-def _cost(network: Network, plan: Plan) -> DenseQuadratic:
-    """What each setting would cost the plan, up to a constant."""
-    matrix, slope = local_model(network, plan)
-    return DenseQuadratic.of(matrix, -(matrix @ plan.theta[..., None])[..., 0] - slope)
+def _is_quadratic(cost: Cost, states: Complexes | None) -> bool:
+    """Whether the cost is a quadratic in one number for each element."""
+    return cost.panel.coupling is None and (states is None or states.ndim == 1)
+
+
+def _first_fit(cost: Cost, hardware: Hardware, schedule: Schedule) -> Complexes:
+    """A setting of free elements that costs little. Coupled ones start as if they were not."""
+    theta = fit(cost.quadratic(), hardware).theta[:, None]
+    return theta if cost.panel.coupling is None else _refit(cost, hardware, theta, schedule)
+
+
+def _refit(cost: Cost, hardware: Hardware, theta: Complexes, schedule: Schedule) -> Complexes:
+    """A setting that costs no more than ``theta``."""
+    if hardware.states is not None:
+        states = as_table(hardware.states)
+        phases = np.exp(1j * np.angle(theta - states.mean(axis=-1)))[:, len(states) // 2]
+        return _search_states(cost, hardware.states, [phases], [theta], schedule)
+    if cost.panel.coupling is None:
+        return fit(cost.quadratic(), hardware, theta[:, 0]).theta[:, None]
+    if hardware.name == "ideal":
+        theta = exact_fit.fit_amplitudes(cost, theta)
+    return exact_fit.fit_phases(cost, theta, schedule.coupled_steps)
+
+
+def _search_states(
+    cost: Cost,
+    states: Complexes,
+    phases: list[Complexes],
+    starts: list[Complexes],
+    schedule: Schedule,
+) -> Complexes:
+    if not _is_quadratic(cost, states):
+        steps = schedule.tabu * schedule.exact_tabu_steps
+        return exact_fit.fit_states(cost, as_table(states), phases, starts, steps, schedule.seed)
+    starts = [theta[:, 0] for theta in starts]
+    found = search_states(cost.quadratic(), states, phases, starts, schedule.tabu, schedule.seed)
+    return found[:, None]

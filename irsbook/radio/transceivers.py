@@ -55,7 +55,7 @@ def one_round(network: Network, plan: Plan, limits: Round) -> tuple[Plan, NDArra
         point = coordinates.read(variables)
         guarantees = [
             Guarantee(hop, point.precoders, receiver, network.front_end, sharpness)
-            for hop, receiver in zip(network.at(point.theta).hops, point.receivers, strict=True)
+            for hop, receiver in zip(point.network.hops, point.receivers, strict=True)
         ]
         rates = np.array([guarantee.rate for guarantee in guarantees]).T
         least = rates.min(axis=1)

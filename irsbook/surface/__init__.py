@@ -9,7 +9,7 @@ from irsbook.surface.cancellation import (
     radius_upper_limit,
 )
 from irsbook.surface.fitting import fit_setting
-from irsbook.surface.hardware import Hardware, read_hardware
+from irsbook.surface.hardware import Hardware, read_hardware, resonant_states
 from irsbook.surface.phases import Phases, optimise_phases
 
 __all__ = [
@@ -24,4 +24,5 @@ __all__ = [
     "optimise_phases",
     "radius_upper_limit",
     "read_hardware",
+    "resonant_states",
 ]

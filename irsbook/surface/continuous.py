@@ -1,13 +1,25 @@
 """Methods that minimise a quadratic over elements with any reflection, or with any phase."""
 
-from typing import NamedTuple
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Complexes, Reals
 from irsbook._runtime.parallel import checkpoint
 from irsbook._runtime.rounding import snapped
-from irsbook.surface.quadratics import Quadratic
+from irsbook.surface.quadratics import Quadratic, Slope
+
+
+class Problem(Protocol):
+    """A quadratic, or a cost that is much like one ``near`` each setting."""
+
+    resolution: float
+
+    def __getitem__(self, some: NDArray[np.bool_]) -> Self: ...
+    def cost(self, theta: Complexes, /) -> Reals: ...
+    def strengths(self) -> Reals: ...
+    def near(self, theta: Complexes, /) -> Quadratic | Slope: ...
 
 
 class Result(NamedTuple):
@@ -82,7 +94,7 @@ def _primal_dual_step(
 
 
 def levenberg_marquardt(
-    problem: Quadratic,
+    problem: Problem,
     start: Complexes,
     steps: int,
     free: Reals | None = None,
@@ -104,7 +116,7 @@ def levenberg_marquardt(
         checkpoint()
         if step == 9 * steps // 10:
             late_cost = cost.copy()
-        trial = _turn_phases(problem, theta[live], free[live], weight[live])
+        trial = _turn_phases(problem.near(theta[live]), theta[live], free[live], weight[live])
         trial_cost = problem.cost(trial)
         gain = cost[live] - trial_cost
         better = gain > 0
@@ -118,7 +130,9 @@ def levenberg_marquardt(
     return Result(theta, np.maximum(late_cost - cost, 0))
 
 
-def _turn_phases(problem: Quadratic, theta: Complexes, free: Reals, weight: Reals) -> Complexes:
+def _turn_phases(
+    problem: Quadratic | Slope, theta: Complexes, free: Reals, weight: Reals
+) -> Complexes:
     """One damped step. The curvature that a phase gains from its circle counts where positive."""
     bend = np.maximum(-(theta.conj() * problem.gradient(theta)).real, 0)
     reach = free / np.sqrt(weight[:, None] + bend)

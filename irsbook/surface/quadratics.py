@@ -8,7 +8,7 @@ A :data:`Quadratic` comes in two forms with the same methods, which the first fo
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -133,6 +133,10 @@ class LeakQuadratic:
             lambda x: x + backward(forward(x)), backward(residual), diagonal, accuracy
         )
 
+    def near(self, theta: Complexes) -> Self:
+        """The quadratic to take a step on. Only a cost that is no quadratic gives another."""
+        return self
+
     def around(self, centre: complex, radius: float) -> Self:
         """The same problems in the variable (theta - centre) / radius."""
         leak = self._residual(np.full(self.shape, centre))
@@ -192,6 +196,28 @@ class DenseQuadratic:
         return self.matrix[number].T.copy(), empty, empty
 
     def newton_step(self, theta: Complexes, moves: Complexes, accuracy: float) -> Reals:
+        return Slope(self.matrix, self.gradient(theta)).newton_step(theta, moves, accuracy)
+
+    def near(self, theta: Complexes) -> Self:
+        return self
+
+    def around(self, centre: complex, radius: float) -> Self:
+        return self.of(radius * self.matrix, self.gradient(np.full(self.shape, centre)))
+
+
+Quadratic = LeakQuadratic | DenseQuadratic
+
+
+class Slope(NamedTuple):
+    """P and the gradient at one setting, which is all that a step from that setting needs."""
+
+    matrix: Complexes
+    slope: Complexes
+
+    def gradient(self, theta: Complexes) -> Complexes:
+        return self.slope
+
+    def newton_step(self, theta: Complexes, moves: Complexes, accuracy: float) -> Reals:
         count, directions, elements = moves.shape
         size = directions * elements
         bends = np.empty((count, directions, elements, directions, elements))
@@ -199,16 +225,10 @@ class DenseQuadratic:
             block = self.matrix * moves[:, j, None]
             block *= moves[:, i, :, None].conj()
             bends[:, i, :, j] = block.real
-        slopes = (moves.conj() * self.gradient(theta)[:, None]).real
+        slopes = (moves.conj() * self.slope[:, None]).real
         systems = zip(damped(bends.reshape(count, size, size)), slopes, strict=True)
         steps = [solve_positive(system, slope.ravel()) for system, slope in systems]
         return -np.reshape(steps, moves.shape)
-
-    def around(self, centre: complex, radius: float) -> Self:
-        return self.of(radius * self.matrix, self.gradient(np.full(self.shape, centre)))
-
-
-Quadratic = LeakQuadratic | DenseQuadratic
 
 
 def cheapest(problem: Quadratic, settings: list[Complexes]) -> Complexes:

@@ -21,14 +21,22 @@ _SEARCH_COST = 2**28
 
 
 def search_states(
-    problem: Quadratic, states: Complexes, phases: list[Complexes], starts: Sequence[Complexes] = ()
+    problem: Quadratic,
+    states: Complexes,
+    phases: Sequence[Complexes],
+    starts: Sequence[Complexes] = (),
+    length: int = 1,
+    seed: int = 0,
 ) -> Complexes:
-    """The best that tabu searches find, from each start and from each of ``phases``, rounded."""
+    """The best that tabu searches find, from each start and from each of ``phases``, rounded.
+
+    ``length`` multiplies the steps of each search.
+    """
     states = np.unique(states)
     if len(states) == 1:
         return np.full(problem.shape, states[0])
     starts = [*starts, *(_round_in_turn(problem, states, some) for some in phases)]
-    return cheapest(problem, [_tabu_search(problem, states, start) for start in starts])
+    return cheapest(problem, [_tabu_search(problem, states, s, length, seed) for s in starts])
 
 
 def _round_in_turn(problem: Quadratic, states: Complexes, phases: Complexes) -> Complexes:
@@ -40,7 +48,7 @@ def _round_in_turn(problem: Quadratic, states: Complexes, phases: Complexes) -> 
     centre, radius = states.mean(), states.std()
     circle = problem.around(centre, radius)
     stages = min(1 + phases.shape[1] // 12, 24)
-    stage_of = _stage_numbers(problem.strengths() + 1e-200, stages)
+    stage_of = stage_numbers(problem.strengths() + 1e-200, stages)
 
     def nearest(phases: Complexes) -> Complexes:
         return states[nearest_state(states, centre + radius * phases)]
@@ -53,7 +61,7 @@ def _round_in_turn(problem: Quadratic, states: Complexes, phases: Complexes) -> 
     return nearest(phases)
 
 
-def _stage_numbers(strengths: Reals, stages: int) -> Reals:
+def stage_numbers(strengths: Reals, stages: int) -> Reals:
     """When each element is rounded. No stage has a large share of them, nor of their strength."""
     # Snapped, so that a symmetric scene's ties do not turn on the last digit.
     order = np.argsort(-snapped(strengths[..., None], 24)[..., 0], axis=1, kind="stable")
@@ -73,7 +81,15 @@ class _Walk(NamedTuple):
     steps: NDArray[np.int64]  # One entry: how many have been taken.
 
 
-def _tabu_search(problem: Quadratic, states: Complexes, start: Complexes) -> Complexes:
+def tenures(elements: int, steps: int, seed: int) -> NDArray[np.int64]:
+    """For how many steps of a tabu search the element that moves in each step then rests."""
+    shortest = min(elements // 16, 16)
+    return np.random.default_rng(seed).integers(shortest, min(3 * shortest + 8, elements), steps)
+
+
+def _tabu_search(
+    problem: Quadratic, states: Complexes, start: Complexes, length: int, seed: int
+) -> Complexes:
     """The best setting on a walk from ``start`` that changes one element at a time."""
     numbers = nearest_state(states, start)
     apart = np.abs(states[:, None] - states).round(12)
@@ -81,9 +97,8 @@ def _tabu_search(problem: Quadratic, states: Complexes, start: Complexes) -> Com
     elements = start.shape[1]
     _, outward, inward = problem.columns(0)
     step_cost = elements * (len(outward) + len(inward) + neighbours.shape[1])
-    steps = min(1000 + elements**2 // 4, _SEARCH_COST // step_cost)
-    shortest = min(elements // 16, 16)
-    tenures = np.random.default_rng(0).integers(shortest, min(3 * shortest + 8, elements), steps)
+    steps = length * min(1000 + elements**2 // 4, _SEARCH_COST // step_cost)
+    rules = states, neighbours, tenures(elements, steps, seed)
     gradients, strengths = problem.gradient(states[numbers]), problem.strengths()
     for k, cost in enumerate(problem.cost(states[numbers])):
         walk = _Walk(
@@ -94,7 +109,6 @@ def _tabu_search(problem: Quadratic, states: Complexes, start: Complexes) -> Com
             costs=np.array([cost, cost]),
             steps=np.zeros(1, np.int64),
         )
-        rules = states, neighbours, tenures
         in_slices(_walk_on, step_cost, walk, problem.columns(k), strengths[k], *rules)
     return states[numbers]
 

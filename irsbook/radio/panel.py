@@ -1,0 +1,77 @@
+"""The surface of a network: outward Θ (I - SΘ)⁻¹ inward leads from every antenna to every antenna.
+
+The rows of ``outward`` are the antennas of each hop's receiver in turn, and the columns of
+``inward`` those of each transmitter. A setting ``theta`` is ``(links, subcarriers or 1, elements)``.
+"""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg.lapack import zgetrf, zgetrs
+
+from irsbook._runtime.arrays import Complexes
+from irsbook._runtime.parallel import checkpoint
+from irsbook.model.multiport import TOLERANCE, incident_waves
+
+Rows = NDArray[np.intp] | NDArray[np.bool_]
+
+
+class Reflection(NamedTuple):
+    """What a setting reflects. A small change d of it adds ``outward @ diag(d) @ inward``."""
+
+    channel: Complexes
+    outward: Complexes
+    inward: Complexes
+
+
+@dataclass(frozen=True, eq=False)
+class Panel:
+    """The links out of the surface and into it, and the coupling S if there is any."""
+
+    outward: Complexes
+    inward: Complexes
+    coupling: Complexes | None = None
+
+    def __getitem__(self, rows: Rows) -> "Panel":
+        coupling = None if self.coupling is None else self.coupling[rows]
+        return Panel(self.outward[rows], self.inward[rows], coupling)
+
+    def reflect(self, theta: Complexes) -> Reflection:
+        """For a search. A resonance reflects nothing here, so that no search is drawn to one."""
+        outward, inward = self.outward, self.inward
+        if self.coupling is not None:
+            outward, inward = np.zeros_like(outward), np.zeros_like(inward)
+            for index, own in _each_subcarrier(theta, inward):
+                outward[index], inward[index] = _coupled_links(
+                    self.outward[index], self.inward[index], self.coupling[index], own
+                )
+        return Reflection((self.outward * theta[:, :, None]) @ inward, outward, inward)
+
+    def checked_channel(self, theta: Complexes) -> Complexes:
+        """For a result: the same as :meth:`irsbook.Channels.at` gives, with a resonance refused."""
+        inward = self.inward
+        if self.coupling is not None:
+            inward = incident_waves(self.coupling, theta, inward)
+        return (self.outward * theta[:, :, None]) @ inward
+
+
+def _each_subcarrier(theta: Complexes, like: Complexes) -> zip:
+    spread = np.broadcast_to(theta, like.shape[:3])
+    return zip(np.ndindex(like.shape[:2]), spread.reshape(-1, spread.shape[-1]), strict=True)
+
+
+def _coupled_links(
+    outward: Complexes, inward: Complexes, coupling: Complexes, theta: Complexes
+) -> tuple[Complexes, Complexes]:
+    """outward (I - ΘS)⁻¹ and (I - SΘ)⁻¹ inward, from one LU decomposition."""
+    checkpoint()
+    loop = coupling * -theta
+    loop.flat[:: len(theta) + 1] += 1
+    factors, pivots, singular = zgetrf(loop.T, overwrite_a=True)  # LAPACK reads by columns.
+    arriving = zgetrs(factors, pivots, inward, trans=1)[0]
+    if singular or not np.linalg.norm(arriving) <= 0.1 / TOLERANCE * np.linalg.norm(inward):
+        return 0 * outward, 0 * inward
+    passed_on = zgetrs(factors, pivots, (outward * theta).T)[0].T
+    return outward + passed_on @ coupling, arriving
