@@ -10,7 +10,7 @@ from irsbook.design.results import HalfDuplexDesign
 from irsbook.model.antennas import LINKS
 from irsbook.model.budget import LinkBudget
 from irsbook.model.channels import Channels, refuse_unmodelled
-from irsbook.surface.hardware import HardwareLike, read_hardware
+from irsbook.surface.hardware import HardwareLike, read_uniform_hardware
 
 POWERS = ("peak", "average")
 _BISECTIONS = 44
@@ -56,7 +56,7 @@ def half_duplex(
     """
     refuse_unmodelled(channels)
     checks.instance("budget", budget, LinkBudget)
-    power, hardware = checks.choice("power", power, POWERS), read_hardware(hardware)
+    power, hardware = checks.choice("power", power, POWERS), read_uniform_hardware(hardware)
     missing = [link for link in LINKS if link not in channels.links]
     if irs is None:
         irs = "both" if not missing and channels.antennas.irs else "off"

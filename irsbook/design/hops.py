@@ -17,7 +17,7 @@ from irsbook.allocation.water_filling import water_fill
 from irsbook.model.budget import ErrorBounds, LinkBudget
 from irsbook.model.channels import CASCADES, DIRECT_LINKS, Channels, refuse_unmodelled
 from irsbook.model.rates import hop_channel
-from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
+from irsbook.surface.hardware import Hardware, HardwareLike, read_uniform_hardware
 from irsbook.surface.phases import optimise_phases
 
 # Phases take nearly all of a design's time, and every method and duplex mode uses the same ones.
@@ -105,7 +105,7 @@ def hop_settings(
     plain = _reduce(hop_channel(channels, hop), power, thermal + error * power, link)
     if not helped:
         return [plain]
-    hardware = read_hardware(hardware)
+    hardware = read_uniform_hardware(hardware)
     check_surface_copies(*channels.cascade(hop))
     noise = thermal + helped_error(channels, budget.errors, hop) * power
     theta = _phases(channels, hop, power, noise, hardware)

@@ -22,7 +22,7 @@ from irsbook.design.residual import Loop, is_shared
 from irsbook.design.search import Solution, search
 from irsbook.model.budget import LinkBudget
 from irsbook.model.channels import ROLES, Channels, refuse_unmodelled
-from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
+from irsbook.surface.hardware import Hardware, HardwareLike, read_uniform_hardware
 
 BOUNDS = ("box", "ball", "streams")
 TOLERANCE, MAX_ITERATIONS = 1e-6, 50
@@ -107,7 +107,7 @@ def pose(
     """Check these arguments of :func:`full_duplex`, reduce the hops, and list the candidates."""
     refuse_unmodelled(channels)
     checks.instance("budget", budget, LinkBudget)
-    bound, hardware = checks.choice("bound", bound, BOUNDS), read_hardware(hardware)
+    bound, hardware = checks.choice("bound", bound, BOUNDS), read_uniform_hardware(hardware)
     irs = _role(channels, irs, hardware)
     loop = _loop(channels, budget, irs, bound)
     firsts = hop_settings(channels, budget, "source", irs == "source", hardware)

@@ -4,9 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Complexes
-from irsbook._runtime.parallel import checkpoint
-from irsbook._runtime.rounding import snapped
-from irsbook.radio.curvature import Cost, Tangent
+from irsbook.radio.curvature import Cost
 from irsbook.surface.hardware import pick_states
 from irsbook.surface.states import tenures
 

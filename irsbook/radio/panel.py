@@ -1,7 +1,7 @@
 """The surface of a network: outward Θ (I - SΘ)⁻¹ inward leads from every antenna to every antenna.
 
 The rows of ``outward`` are the antennas of each hop's receiver in turn, and the columns of
-``inward`` those of each transmitter. A setting ``theta`` is ``(links, subcarriers or 1, elements)``.
+``inward`` those of each transmitter. A setting is ``(links, subcarriers or 1, elements)``.
 """
 
 from dataclasses import dataclass

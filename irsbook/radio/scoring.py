@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from irsbook._runtime import checks
 from irsbook._runtime.arrays import Complexes, Reals, adjoint, without_rounding

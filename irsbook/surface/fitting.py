@@ -12,7 +12,7 @@ from irsbook._runtime.parallel import in_chunks
 from irsbook._runtime.rounding import snapped
 from irsbook.surface.cancellation import chained_links
 from irsbook.surface.continuous import Result, interior_point, levenberg_marquardt
-from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
+from irsbook.surface.hardware import Hardware, HardwareLike, read_uniform_hardware
 from irsbook.surface.quadratics import LeakQuadratic, Quadratic, cheapest
 from irsbook.surface.states import search_states
 
@@ -57,7 +57,7 @@ def fit_setting(
     >>> fit_setting([[1, 2, 4]], [[1], [1], [1]], [[3]], "1bit").real.tolist()
     [-1.0, 1.0, -1.0]
     """
-    element = read_hardware(hardware)
+    element = read_uniform_hardware(hardware)
     outward, inward = chained_links(irs_relay, relay_irs)
     (receive, elements), transmit = outward.shape[-2:], inward.shape[-1]
     leak = checks.matrices("self_interference", self_interference, (receive, transmit))

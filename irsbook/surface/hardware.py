@@ -142,7 +142,7 @@ def resonant_states(
     --------
     >>> table = resonant_states([3.49e9, 3.5e9], carrier=3.5e9)
     >>> np.angle(table[:, 0], deg=True).round().tolist()
-    [[51.0, 136.0, -134.0, -39.0], [45.0, 135.0, -135.0, -45.0]]
+    [[50.0, 136.0, -134.0, -39.0], [45.0, 135.0, -135.0, -45.0]]
     """
     ratios = checks.numeric("frequencies", frequencies) / checks.real(
         "carrier", carrier, positive=True

@@ -13,7 +13,7 @@ from irsbook.allocation.game import check_ratio
 from irsbook.allocation.water_filling import water_fill
 from irsbook.model.channels import CASCADES, DIRECT_LINKS, Channels, refuse_unmodelled
 from irsbook.model.rates import hop_channel
-from irsbook.surface.hardware import HardwareLike, read_hardware
+from irsbook.surface.hardware import HardwareLike, read_uniform_hardware
 from irsbook.surface.hop_capacity import BITS, HelpedHop
 from irsbook.surface.hop_phases import ascend, start_search
 from irsbook.surface.hop_states import settle
@@ -73,7 +73,7 @@ def optimise_phases(
     refuse_unmodelled(channels)
     hop = checks.choice("hop", hop, ("source", "destination"))
     amplitude, starts = checks.real("snr", snr) ** 0.5, checks.count("starts", starts, 1, 1000)
-    states = read_hardware(hardware).states
+    states = read_uniform_hardware(hardware).states
     direct, outward, inward = map(
         flatten_batch, (hop_channel(channels, hop), *channels.cascade(hop))
     )

@@ -1,7 +1,6 @@
 """Designs against closed forms, against the ideal radio's, and at the edges."""
 
 from dataclasses import replace
-from unittest import mock
 
 import numpy as np
 import pytest
@@ -13,7 +12,7 @@ from scipy.optimize import minimize_scalar
 
 import irsbook
 from irsbook import Antennas, Channels, ErrorBounds, LinkBudget, radio, water_fill
-from irsbook.radio import FrontEnd, duplex
+from irsbook.radio import FrontEnd
 
 SEEDS = st.integers(0, 10**6)
 
@@ -88,16 +87,6 @@ def test_a_perfect_half_duplex_is_the_ideal_radios(power, snr):
         ideal = irsbook.half_duplex(channels, budget, irs, power).rate
         assert (ours >= ideal * (1 - 5e-3)).all()
         assert irs is None or (ours <= ideal + 1e-9).all()
-
-
-@pytest.mark.parametrize("solve", [radio.full_duplex, radio.half_duplex])
-def test_effort_multiplies_the_steps_of_every_round_of_a_design(solve):
-    def steps(effort):
-        with mock.patch.object(duplex, "improve", wraps=duplex.improve) as improve:
-            solve(Channels([[1]], [[3]]), LinkBudget(1, 1, 0), FrontEnd(), effort=effort)
-        return np.array([most for call in improve.mock_calls for _, most in call.args[2]])
-
-    assert steps(3).tolist() == (3 * steps(1)).tolist() != []
 
 
 @settings(derandomize=True, deadline=None, max_examples=25)

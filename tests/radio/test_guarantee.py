@@ -10,7 +10,7 @@ from scipy.optimize import minimize
 
 from irsbook import Channels, LinkBudget, radio
 from irsbook.radio.coordinates import Coordinates
-from irsbook.radio.curvature import local_model
+from irsbook.radio.curvature import Cost
 from irsbook.radio.guarantee import Guarantee
 from irsbook.radio.lbfgs import maximise
 from irsbook.radio.network import build_network
@@ -23,7 +23,7 @@ def network_and_plan(seed, errors):
     if not errors:
         budget = replace(budget, rsi_bound=0)
     network = build_network(channels.links, budget, front_end)
-    theta = 0.9 * np.exp(1j * np.arange(3))[None]
+    theta = 0.9 * np.exp(1j * np.arange(3))[None, None]
     plan = plan_for(network.at(theta), [0.7 * f for f in equal_powers(network)])
     return network, replace(plan, theta=theta, shares=np.array([[0.3, 0.7]]))
 
@@ -53,18 +53,18 @@ def test_the_gradient_in_every_variable_is_the_finite_difference(seed):
 @pytest.mark.parametrize("seed", range(6))
 def test_the_model_of_the_setting_is_exact_for_the_leak(seed):
     network, plan = network_and_plan(seed, errors=False)
-    (wanted, leak), (second, _) = network.hops
-    network = replace(network, hops=[[wanted.at(plan.theta), leak], [second.at(plan.theta)]])
-    matrix, slope = local_model(network, plan)
-    change = gaussian(np.random.default_rng(seed), 3)
+    leak = network.hops[0][1]
+    (wanted, _), second = network.at(plan.theta).hops
+    network = replace(network, hops=[[wanted, leak], second])
+    cost = Cost.of(network, plan)
+    moved = plan.theta + gaussian(np.random.default_rng(seed), 3)
 
     def rate(theta):
         hop = network.at(theta).hops[0]
         return Guarantee(hop, plan.precoders, plan.receivers[0], network.front_end).rate.item()
 
-    gain = 0.3 * leak.channel.shape[1] * (rate(plan.theta + change) - rate(plan.theta))
-    model = 2 * np.vdot(slope, change).real - np.vdot(change, matrix[0] @ change).real
-    assert model == pytest.approx(gain, rel=1e-8)
+    gain = 0.3 * leak.channel.shape[1] * (rate(moved) - rate(plan.theta))
+    assert cost.at(plan.theta) - cost.at(moved) == pytest.approx(gain, rel=1e-8)
 
 
 @pytest.mark.parametrize("seed", range(3))

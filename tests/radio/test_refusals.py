@@ -62,9 +62,10 @@ def test_a_design_refuses(solve, options, message):
         solve(**GIVEN, **options)
 
 
-def test_a_surface_too_large_to_fit_is_refused_and_can_still_be_scored():
+def test_a_surface_too_large_to_fit_is_refused_and_can_still_be_scored(monkeypatch):
     links = {"relay_irs": np.ones((16_384, 2)), "irs_relay": np.ones((2, 16_384)) / 16_384}
     large = Channels(ONES, ONES, **links)
+    monkeypatch.setenv("IRSBOOK_MEMORY_GIB", "0.5")
     with pytest.raises(ValueError, match="16,384 elements would take .* GiB"):
         radio.full_duplex(**GIVEN | {"channels": large})
     assert (score(channels=large, irs_setting=np.ones(16_384)).rate > 0).all()

@@ -14,7 +14,7 @@ from irsbook.companion.studies.monte_carlo import Measure, Sampling, sweep
 from irsbook.companion.studies.tables import summarise
 from irsbook.design import full_duplex_rates
 from irsbook.model import Antennas, Channels, LinkBudget
-from irsbook.surface.hardware import HardwareLike, read_hardware
+from irsbook.surface.hardware import HardwareLike, read_uniform_hardware
 
 
 def rate_sweep(
@@ -54,7 +54,7 @@ def rate_sweep(
         irs=irs,
         method=method,
         bound=bound,
-        hardware=read_hardware(hardware),
+        hardware=read_uniform_hardware(hardware),
     )
     if self_interference is not None:
         leak = checks.matrices("self_interference", self_interference)
