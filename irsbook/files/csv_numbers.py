@@ -8,6 +8,9 @@ _NUMBER = re.compile(
     rf"[+-]?(?:{_SIZE}(?: *(?:\+-|[+-]) *{_IMAGINARY})?|{_IMAGINARY})", re.IGNORECASE | re.ASCII
 )
 _QUANTITY = re.compile(rf"([+-]?{_SIZE}) *([^\W\d_]+|°)", re.IGNORECASE)
+_GROUPED = {
+    mark: re.compile(rf"\d{{1,3}}(?:[{mark}]\d{{3}})*(?:(?![{mark}])[.,]\d+)?") for mark in ",. '"
+}
 # What spreadsheets and R put where a number is missing.
 _MISSING = re.compile(r"#[A-Z/0]+[!?]?|n/?a|null|none|err:\d+", re.IGNORECASE)
 
@@ -29,6 +32,14 @@ def split_unit(cell: str) -> tuple[str, str]:
     """The real number of a cell such as ``3.5 GHz``, and its unit in lower case, if it has one."""
     found = _QUANTITY.fullmatch(cell)
     return (found[1], found[2].lower()) if found and not is_number(cell) else (cell, "")
+
+
+def ungrouped(cells: list[str]) -> list[str]:
+    """Numbers such as ``3,500,000`` without their marks, if all cells agree and one shows them."""
+    for mark, grouped in _GROUPED.items():
+        if all(map(grouped.fullmatch, cells)) and not all(map(is_number, cells)):
+            return [cell.replace(mark, "") for cell in cells]
+    return cells
 
 
 def is_label(cell: str) -> bool:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from irsbook._runtime.limits import check_memory
-from irsbook.files.csv_numbers import is_number, split_unit, tidy
+from irsbook.files.csv_numbers import is_number, split_unit, tidy, ungrouped
 
 _MARKS = {  # UTF-32 first: its little-endian mark starts with that of UTF-16
     codecs.BOM_UTF32_LE: "utf-32",
@@ -106,7 +106,8 @@ def _separator(lines: list[str]) -> str:
     def unread(separator: str) -> int:
         cells = (cell for line in sample for cell in _cells(line, separator))
         texts = (cell for cell in cells if not is_number(split_unit(cell)[0]))
-        return sum(len(re.findall(r"\d", cell)) for cell in texts)
+        # Marks between thousands count a little, since they may be separators.
+        return sum(1 if ungrouped([t]) != [t] else len(re.findall(r"\d", t)) for t in texts)
 
     # A tie goes to the first, so that a file with no other separator is split at its commas.
     return min(",;\t| ", key=unread)

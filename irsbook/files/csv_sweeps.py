@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsbook.files.csv_labels import Table, counts
-from irsbook.files.csv_numbers import is_number, split_unit, value
+from irsbook.files.csv_numbers import is_number, split_unit, ungrouped, value
 from irsbook.files.csv_rows import Row
 from irsbook.files.cuts import pick_ports
 from irsbook.files.frequencies import HERTZ, in_hertz
@@ -30,11 +30,16 @@ class _Column(NamedTuple):
 
 
 def head_with_units(table: Table) -> None:
-    """Move a unit that stands in the cells of a column, as in ``3.5 GHz``, to its header."""
+    """Move a unit that stands in the cells of a column, as in ``3.5 GHz``, to its header.
+
+    Frequencies, which are long numbers, also lose any marks between their thousands.
+    """
     width = len(table.rows[0].cells)
     if any(len(row.cells) != width for row in table.rows):
         return
     columns = [table.column(index) for index in range(width)]
+    for index in _frequency_columns(table):
+        columns[index] = ungrouped(columns[index])
     for index, cells in enumerate(columns):
         if all(map(is_number, cells)):
             continue

@@ -61,7 +61,8 @@ def variables_of(*files: FileName) -> list[Variable]:
 
     A cut after a file holds for each link in it, or else says which ports a network's arrays have.
     """
-    variables, cuts, blocks = [], {}, []
+    variables, blocks = [], []
+    cuts: dict[Path, str] = {}
     for source in dict.fromkeys(map(str, files)):
         file, name, cut = split_source(source)
         if re.search(rf"(?i)\b({'|'.join(_ARRAYS)})\s*=", cut):

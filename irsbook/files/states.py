@@ -131,10 +131,11 @@ def _all_states(
             f"its shape {shape_text(array.shape)} {doubt}; save it as subcarriers x elements x"
             f" states, which is ({reading.subcarriers or 1} or 1, {elements} or 1, any)"
         )
-    (order,) = fitting
+    order = list(fitting[0])
     if array.ndim == 2:
         notes.append(f"its shape {shape_text(array.shape)} was read as {' x '.join(order)}")
-        order, array = (*order, *({*_AXES} - {*order})), array[..., None]
+        order += [axis for axis in _AXES if axis not in order]
+        array = array[..., None]
     return array.transpose([order.index(axis) for axis in _AXES])
 
 

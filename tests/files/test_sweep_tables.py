@@ -149,3 +149,12 @@ def test_units_in_the_cells(header, columns, separator):
     assert_allclose(reading.channels.source_relay.ravel(), S21)
     assert_allclose(reading.frequencies, HERTZ)
     assert not reading.notes
+
+
+@pytest.mark.parametrize("mark", ",. '\N{NARROW NO-BREAK SPACE}")
+def test_frequencies_with_marks_between_their_thousands(mark):
+    grouped = [f"{hertz:,.0f}".replace(",", mark) for hertz in HERTZ]
+    file = table("Freq(Hz);dB;deg", grouped, DB.round(1), DEGREES.round(), separator=";")
+    assert_allclose(reading_of(file).frequencies, HERTZ)
+    Path(file).write_text("100 200 300\n1 250 125\n")
+    assert both_hops(file).tolist() == [[100, 200, 300], [1, 250, 125]]
