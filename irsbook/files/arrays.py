@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from irsbook.files.cuts import split_source
+from irsbook.files.cuts import parse_cut, split_source
 from irsbook.files.formats import TABLE_SUFFIXES, FileName, blaming, open_variables
 from irsbook.files.matrices import check_readable, common_shape, first_gap
 from irsbook.files.names import find_variable
@@ -19,16 +19,22 @@ def read_array(source: FileName, held: Sequence[Variable] = ()) -> tuple[NDArray
 
     They need not look like gains: logical arrays and tables of 0 and 1 are read too.
     """
-    file, name, cut = split_source(source)
-    if cut:
+    if split_source(source)[2]:
         raise ValueError(f"cannot read {source}: only a link or a sweep can be cut")
-    path = Path(file).expanduser()
-    if path.suffix.lower() in TABLE_SUFFIXES and path.is_file() and not name:
-        variables = open_variables(path, of_gains=False)
-        variable = variables[0] if len(variables) == 1 else find_variable(source)
-    else:
-        variable = find_variable(source, held)
+    variable = find_array(source, held)
     return stored_array(variable), variable
+
+
+def find_array(source: FileName, held: Sequence[Variable] = ()) -> Variable:
+    """The variable of a source, which is not checked for looking like gains."""
+    file, name, cut = split_source(source)
+    path = Path(file).expanduser()
+    whole = not name and parse_cut(cut).keys() <= {"band"}
+    if whole and path.suffix.lower() in TABLE_SUFFIXES and path.is_file():
+        variables = open_variables(path, of_gains=False)
+        if len(variables) == 1:
+            return replace(variables[0], cut=cut)
+    return find_variable(source, held)
 
 
 def stored_array(variable: Variable) -> NDArray:

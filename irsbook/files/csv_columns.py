@@ -15,7 +15,6 @@ from irsbook.files.variables import words
 
 _INDEX_WORDS = {"index", "idx", "id", "no", "number", "ant", "antenna", "element", "port", "user"}
 _INDEX_WORDS |= {"j", "s", "ms", "us"}  # of i, j, and the units of a time
-_LONGEST_RUN = 8  # of the states of three bits
 _BATCH = ("batch", "band")
 _ANGLES = {"phase", "angle", "ang", "arg", "deg", "degrees", "rad", "radians"}
 _REMEDY = "head index columns rx, tx and sample, and columns of gains alike, as in h1, h2"
@@ -29,25 +28,6 @@ def drop_numbering(table: Table) -> None:
     if not table.names and _are_numbering(first, others, f"line {line}", table.notes):
         table.rows = table.rows[1:]
         table.left_out.append(f"line {line} (column numbers)")
-
-
-def drop_plain_numbering(table: Table) -> None:
-    """The same for a table of states, whose entries may well count up for a while."""
-
-    def numbering(cells: list[str], others: Iterable[str]) -> bool:
-        if len(cells) < 3 or not counts(cells):
-            return False
-        return len(cells) > _LONGEST_RUN or cells[-1] not in others
-
-    (line, first), *rest = table.rows
-    if rest and not table.names and numbering(first, (c for row in rest for c in row.cells)):
-        table.rows = rest
-        table.notes.append(f"line {line} counts up from {first[0]} and was read as labels")
-    names, others = table.names, (cell for row in table.rows for cell in row.cells[1:])
-    marked = len(names) > 2 and stem(names[0]) != stem(names[1]) and counts(table.column(0))
-    if len(first) > 1 and not table.labelled and (marked or numbering(table.column(0), others)):
-        table.drop(0, "row labels")
-        table.notes += [] if marked else ["its first column counts up and was read as labels"]
 
 
 def _numbers_the_rows(table: Table) -> bool:
@@ -94,7 +74,7 @@ def gains(table: Table, values: NDArray) -> tuple[NDArray, tuple[str, ...]]:
     indices = {i: axis for i, name in enumerate(table.names) if (axis := _axis(name))}
     entries = [i for i in range(values.shape[1]) if i not in indices]
     names = [table.names[i] for i in entries] if table.names else []
-    matrix, names = join_columns(values[:, entries], names, table)
+    matrix, names = _join_parts(values[:, entries], names, table)
     if indices:
         return _from_long_form(table, values.real, indices, matrix)
     if not _are_alike(names, table) and not re.fullmatch(r"\d+e0", table.rows[0].cells[0]):
@@ -114,7 +94,7 @@ def _gain_stem(name: str) -> str:
     return " ".join(word for word in stem(name).split() if word not in {*PARTS, "i", "q"})
 
 
-def join_columns(values: NDArray, names: list[str], table: Table) -> tuple[NDArray, list[str]]:
+def _join_parts(values: NDArray, names: list[str], table: Table) -> tuple[NDArray, list[str]]:
     """Join the columns that are headed as real and imaginary parts, as I and Q, or as r and i."""
     said = {word for name in names for word in words(name)}
     angles = [name for name in names if _ANGLES & {*words(name)} or "°" in name]

@@ -8,17 +8,17 @@ from pathlib import Path
 import numpy as np
 
 from irsbook.files import csv_numbers as numbers
-from irsbook.files.csv_columns import drop_numbering, drop_plain_numbering, gains, join_columns
+from irsbook.files.csv_columns import drop_numbering, gains
 from irsbook.files.csv_labels import Table, find_table, heed_texts
 from irsbook.files.csv_rows import Row, read_text, split
+from irsbook.files.csv_settings import settings_variable
 from irsbook.files.csv_sweeps import head_with_units, listed_frequencies, sweep_variable
 from irsbook.files.formats import TABLE_SUFFIXES
-from irsbook.files.parts import PARTS
-from irsbook.files.variables import Variable, words
+from irsbook.files.variables import Variable
 
 
 def csv_variables(path: Path, *, of_gains: bool = True) -> list[Variable]:
-    """Read a text table of gains, or else of any numbers."""
+    """Read a text table of gains, or else of a surface's patterns or states."""
     text = read_text(path)
     rows, comments, separator = split(text)
     notes = _one_column_doubt(rows) if separator == "," else []
@@ -29,7 +29,7 @@ def csv_variables(path: Path, *, of_gains: bool = True) -> list[Variable]:
     if of_gains:
         variable = sweep_variable(path, table) or _matrix_variable(path, table)
     else:
-        variable = _plain_variable(path, table)
+        variable = settings_variable(path, table)
     notes += table.notes
     if path.suffix.lower() not in TABLE_SUFFIXES:
         if notes:  # Nothing but its content says that this is a table, so that must be plain.
@@ -57,19 +57,6 @@ def _matrix_variable(path: Path, table: Table) -> Variable:
     return Variable.of(
         path, matrix, axes=axes, needs_axes=table.needs_axes, frequencies=frequencies
     )
-
-
-def _plain_variable(path: Path, table: Table) -> Variable:
-    """A table of any numbers, such as patterns, in which a column of 0 and 1 is no index."""
-    if all(len(row.cells) == 1 and re.fullmatch("[01]{2,}", row.cells[0]) for row in table.rows):
-        table.rows, table.names = [Row(line, list(bits)) for line, (bits,) in table.rows], []
-        _check_cells(table.rows, cut_short=False)
-    drop_plain_numbering(table)
-    values = table.values()
-    spelled = any(numbers.is_complex(cell) for row in table.rows for cell in row.cells)
-    if {*PARTS} & {word for name in table.names for word in words(name)}:
-        return Variable.of(path, join_columns(values, table.names, table)[0])
-    return Variable.of(path, values if spelled else values.real)
 
 
 def _check_cells(rows: list[Row], *, cut_short: bool) -> None:

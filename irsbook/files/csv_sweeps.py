@@ -38,7 +38,7 @@ def head_with_units(table: Table) -> None:
     if any(len(row.cells) != width for row in table.rows):
         return
     columns = [table.column(index) for index in range(width)]
-    for index in _frequency_columns(table):
+    for index in frequency_columns(table):
         columns[index] = ungrouped(columns[index])
     for index, cells in enumerate(columns):
         if all(map(is_number, cells)):
@@ -54,7 +54,9 @@ def head_with_units(table: Table) -> None:
                 raise ValueError(f"its column {name!r} has cells in another unit: {cells[0]!r}")
             columns[index], name = list(numbers), f"{name} ({units[0]})".strip()
         else:
-            continue  # to be refused as no numbers
+            if not all(map(is_number, numbers)):  # so that the refusal names the cell at fault
+                columns[index] = list(numbers)
+            continue
         table.names = table.names or [""] * width
         table.names[index] = name
     rows = zip(table.rows, zip(*columns, strict=True), strict=True)
@@ -63,7 +65,7 @@ def head_with_units(table: Table) -> None:
 
 def sweep_variable(path: Path, table: Table) -> Variable | None:
     """The sweep in a table, or ``None`` if its headers do not say that it is one."""
-    swept = _frequency_columns(table)
+    swept = frequency_columns(table)
     if len(swept) != 1 or (values := table.values()).imag.any():
         return None
     columns = [_column(name, values.real[:, i]) for i, name in enumerate(table.names)]
@@ -100,17 +102,27 @@ def sweep_variable(path: Path, table: Table) -> Variable | None:
     return replace(variable, needs_axes=doubt)
 
 
-def _frequency_columns(table: Table) -> list[int]:
+def frequency_columns(table: Table) -> list[int]:
+    """The columns whose headers say that they hold frequencies."""
     said = [set(name_words(name)) for name in table.names]
     return [index for index, words in enumerate(said) if words and words <= _FREQUENCY]
 
 
 def listed_frequencies(table: Table) -> tuple[float, ...]:
     """The frequency of each row of any table in Hz, if one column states it."""
-    swept = _frequency_columns(table)
+    swept = frequency_columns(table)
     if len(swept) != 1:
         return ()
     return in_hertz(table.names[swept[0]], table.values()[:, swept[0]].real)
+
+
+def join_traces(table: Table, indices: list[int]) -> tuple[list[str], NDArray]:
+    """The names and the complex values of the traces whose parts some columns hold."""
+    values, names = table.values(), [table.names[index] for index in indices]
+    if odd := [name for name in names if not holds(name) or values.imag.any()]:
+        raise ValueError(f"its column {odd[0]!r} is no real part, imaginary part, dB or phase")
+    table.notes += polar_notes(*names)
+    return _pairs([_column(table.names[index], values.real[:, index]) for index in indices])
 
 
 def _column(name: str, values: NDArray) -> _Column:

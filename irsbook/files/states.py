@@ -10,12 +10,11 @@ from numpy.typing import NDArray
 from irsbook._runtime.arrays import Complexes
 from irsbook._runtime.terminal import printable
 from irsbook.files import doubts
-from irsbook.files.arrays import stored_array
+from irsbook.files.arrays import find_array, stored_array
 from irsbook.files.cuts import parse_cut
 from irsbook.files.formats import FileName, blaming
 from irsbook.files.frequencies import ROUNDING, frequencies_of, span_text, within
 from irsbook.files.loading import Reading
-from irsbook.files.names import find_variable
 from irsbook.files.variables import Variable, shape_text
 
 _AXES = ("subcarriers", "elements", "states")
@@ -59,7 +58,7 @@ def read_states(
     if not listed:
         raise ValueError("give a table of states, or one sweep for each state")
     elements = elements or reading.channels.antennas.irs
-    variables = [find_variable(source) for source in listed]
+    variables = [find_array(source) for source in listed]
     tables, notes = [], []
     wanted = reading.frequencies
     for variable in variables:
@@ -111,7 +110,7 @@ def _all_states(
     """A table as ``(frequencies or 1, elements or 1, states)``, if only one such reading fits."""
     if "band" in variable.axes and array.size == len(array):
         raise ValueError("it is one sweep; give one for each state, as in --hardware a.s1p,b.s1p")
-    if variable.frequencies:  # a text table, with a trace for each state
+    if "band" in variable.axes:  # a text table, with a trace for each state
         return array.reshape(len(array), 1, -1)
     if array.ndim != 3 or variable.kind == "cell":
         array = array.squeeze()

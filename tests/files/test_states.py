@@ -118,6 +118,30 @@ def test_a_table_with_its_own_frequencies_is_interpolated():
         assert_allclose(read_states(source, link(freq=HERTZ))[0], states_at(HERTZ), strict=True)
 
 
+def test_a_text_table_with_a_row_for_each_reflection():
+    rows = [(k, HERTZ[f], e + 1, TABLE[f, e, k]) for f, e, k in np.ndindex(TABLE.shape)]
+    frame = pd.DataFrame(rows[::-1], columns=["State", "f (Hz)", "element", "gamma"])
+    frame.to_csv("t.csv")
+    assert_allclose(read_states("t.csv", link(freq=HERTZ))[0], TABLE, strict=True)
+    frame[:-1].to_csv("t.csv")
+    with pytest.raises(ValueError, match="one row for each state"):
+        read_states("t.csv", link(freq=HERTZ))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "state,re,im\n0,0.1,0\n1,0,-1\n",
+        "phase (deg),dB,state\n-90,0,2\n0,-20,1\n",
+        ",mag,deg\noff,0.1,0\non,1,-90\n",
+        "0.1,-1j\n",
+    ],
+)
+def test_a_text_table_of_two_states(text):
+    Path("t.csv").write_text(text)
+    assert_allclose(read_states("t.csv", link())[0], [0.1, -1j], atol=1e-12)
+
+
 @pytest.mark.parametrize(
     ("stored", "message"),
     [
@@ -131,6 +155,16 @@ def test_a_table_with_its_own_frequencies_is_interpolated():
 def test_a_table_that_cannot_be_used(stored, message):
     with pytest.raises(ValueError, match=f"c.npz:table.*{message}"):
         read_states(npz(table=stored), link())
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [("state,real\n0,0.5\n1,0.2\n", "no other part"), ("Hz,h1,h2\nnan,1,1\n", "line 2 has a NaN")],
+)
+def test_a_damaged_text_table(text, message):
+    Path("t.csv").write_text(text)
+    with pytest.raises(ValueError, match=message):
+        read_states("t.csv", link())
 
 
 def test_one_sweep_is_no_table():
@@ -168,6 +202,11 @@ def test_logical_patterns(version):
 @pytest.mark.parametrize("index", [True, False])
 def test_a_table_of_patterns_is_not_taken_for_indices(header, index):
     pd.DataFrame(PATTERNS).to_csv("p.csv", header=header, index=index)
+    assert_array_equal(read_array("p.csv")[0], PATTERNS)
+
+
+def test_numbered_columns_of_patterns_go_by_their_numbers():
+    pd.DataFrame(PATTERNS, columns=["e8", "e9", "e10", "e11"]).iloc[:, ::-1].to_csv("p.csv")
     assert_array_equal(read_array("p.csv")[0], PATTERNS)
 
 

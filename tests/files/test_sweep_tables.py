@@ -157,4 +157,4 @@ def test_frequencies_with_marks_between_their_thousands(mark):
     file = table("Freq(Hz);dB;deg", grouped, DB.round(1), DEGREES.round(), separator=";")
     assert_allclose(reading_of(file).frequencies, HERTZ)
     Path(file).write_text("100 200 300\n1 250 125\n")
-    assert both_hops(file).tolist() == [[100, 200, 300], [1, 250, 125]]
+    assert both_hops(file, axes="rx,tx").tolist() == [[100, 200, 300], [1, 250, 125]]
