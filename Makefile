@@ -13,7 +13,7 @@ INSTALL := $(BIN)/python $(PIP) -c constraints.txt
 WORKERS := --numprocesses auto --maxprocesses 4
 PARALLEL := $(WORKERS) --dist loadgroup --no-loadscope-reorder
 # The workers fill the cores, on which idle BLAS threads would spin.
-ONE_THREAD := OPENBLAS_NUM_THREADS=1
+ONE_THREAD := OPENBLAS_NUM_THREADS=1 VECLIB_MAXIMUM_THREADS=1
 LOWEST := .venv/lowest
 SOLVER := model allocation surface design radio
 SOLVER_TESTS := $(addprefix tests/,runtime $(SOLVER))
@@ -42,10 +42,12 @@ nbval: .venv/.test
 	$(ONE_THREAD) $(BIN)/pytest $(WORKERS) --dist loadscope --nbval --nbval-current-env \
 		$(or $(ARGS:%=book/%.ipynb),book)
 
-# The solver's and the readers' tests, with every dependency at its lower bound. Needs Python 3.11.
+# The solver's and the readers' tests and a chapter, with every dependency at its lower bound. The
+# kernel is then Google Colab's. Needs Python 3.11.
 test-lowest: $(LOWEST)/.installed
-	$(ONE_THREAD) NUMBA_CACHE_DIR=$(LOWEST)/kernels \
-		$(LOWEST)/bin/python -m pytest $(PARALLEL) $(SOLVER_TESTS) tests/files $(ARGS)
+	$(ONE_THREAD) NUMBA_CACHE_DIR=$(LOWEST)/kernels PYTHONPATH="$(CURDIR)" \
+		$(LOWEST)/bin/python -m pytest $(PARALLEL) $(SOLVER_TESTS) tests/files \
+		tests/companion/chapter/test_guard.py tests/package/test_colab.py $(ARGS)
 
 # Installs the package from git and from a wheel, far from the checkout.
 test-packaging: .venv/.test
@@ -61,7 +63,7 @@ refresh: .venv/.book
 	$(BIN)/irsbook refresh $(ARGS)
 
 benchmark: .venv/.test
-	$(BIN)/python -m benchmarks $(ARGS)
+	VECLIB_MAXIMUM_THREADS=1 $(BIN)/python -m benchmarks $(ARGS)
 
 # Needs uv. ARGS=--upgrade renews the pins; without it they change only as pyproject.toml demands.
 COMPILE := uv pip compile pyproject.toml --python-version 3.11 --no-annotate --quiet \

@@ -90,6 +90,7 @@ def _serial_blas() -> Iterator[None]:
     """Keep BLAS to one thread, which stops results from depending on the thread count.
 
     The setting belongs to the whole process, so the last of concurrent users restores it.
+    Apple's Accelerate cannot be limited here. It reads ``VECLIB_MAXIMUM_THREADS`` at its start.
     """
     global _blas_users, _blas_limit
     with _lock:

@@ -6,19 +6,23 @@ Each imports the book tools when it runs, which spares `irsbook solve` and `--he
 import argparse
 import sys
 import time
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from irsbook.companion.publish.sources import Book
 
+_Command = Callable[[argparse.Namespace], int]
+
 
 def add_parsers(commands: "argparse._SubParsersAction") -> None:
     """Add the book's commands."""
 
-    def add(name: str, run: object, summary: str) -> argparse.ArgumentParser:
+    def add(name: str, run: _Command, summary: str) -> argparse.ArgumentParser:
         parser = commands.add_parser(name, help=summary, description=summary.capitalize() + ".")
-        parser.set_defaults(run=run)
+        parser.set_defaults(run=partial(_with_the_book_tools, run))
         return parser
 
     listing = add("list", _list, "list the chapters with their parameters, defaults and meanings")
@@ -58,6 +62,16 @@ def add_parsers(commands: "argparse._SubParsersAction") -> None:
             metavar="FILE",
             help="parameters in YAML, or a run's record; -p overrides them",
         )
+
+
+def _with_the_book_tools(command: _Command, options: argparse.Namespace) -> int:
+    try:
+        return command(options)
+    except ModuleNotFoundError as error:
+        raise ValueError(
+            f"this command needs the book's packages, and {error.name} is missing. In a clone of"
+            " irsbook, `pip install .` adds them"
+        ) from None
 
 
 def _asked(options: argparse.Namespace) -> dict[str, object]:

@@ -33,6 +33,8 @@ class Kernel:
             "TQDM_DISABLE": "1",
             # The matrices are small, and idle BLAS threads spin on cores that the solver needs.
             "OPENBLAS_NUM_THREADS": "1",
+            "VECLIB_MAXIMUM_THREADS": "1",
+            "PYDEVD_DISABLE_FILE_VALIDATION": "1",  # An old ipykernel would warn of its debugger.
             # The user's start-up files and plot settings stay out of the results.
             "IPYTHONDIR": str(scratch),
             "PYTHONSTARTUP": "",
