@@ -10,13 +10,17 @@ from dataclasses import asdict, replace
 from typing import Any
 
 from irsbook._runtime.progress import show_progress
-from irsbook.files import Reading, read_channels
+from irsbook.files import Setup, read_channels, read_setup
 from irsbook.model import ErrorBounds, LinkBudget
 from irsbook.model.units import check_references, read_gain, read_power
 from irsbook.radio import FrontEnd
 
 _POWERS = ("source_power", "relay_power", "relay_noise", "destination_noise")
 _IMPAIRMENTS = ("transmitter_noise", "receiver_distortion")
+_RECORDINGS_AXES = (
+    ". Recordings of patterns x tones need --axes self_interference=batch,band, and cells with a"
+    " row of tones each need --axes self_interference=rx,band"
+)
 
 
 def flag(name: str) -> str:
@@ -24,8 +28,16 @@ def flag(name: str) -> str:
     return f"--{name.replace('_', '-')}"
 
 
-def read_files(options: argparse.Namespace, *, wideband: bool) -> Reading:
-    """The channels, and how they were understood."""
+def read_files(options: argparse.Namespace, *, wideband: bool) -> Setup:
+    """The channels and the hardware, and how they were understood."""
+    recorded = options.settings is not None
+    if options.settings_as and not recorded:
+        raise ValueError("--settings-as says what the patterns hold, so add --settings FILE")
+    if recorded and options.leak_coverage is not None:
+        raise ValueError(
+            "--leak-coverage takes the leak's recordings for repeats at one setting, so it cannot"
+            " go with --settings; give --rsi-bound"
+        )
     common_axes = {axes for axes in options.axes if "=" not in axes}
     if len(common_axes) > 1:
         raise ValueError("--axes is given twice; for a single link write --axes LINK=AXES")
@@ -37,15 +49,21 @@ def read_files(options: argparse.Namespace, *, wideband: bool) -> Reading:
                 f"{flag(name)} must be above 0 and below 1, such as 0.95, not {share:g}"
             )
     with show_progress("Reading"):
-        return read_channels(
-            options.files,
-            [_pair(channel) for channel in options.channel],
-            min(common_axes, default=None),
-            [_pair(axes) for axes in options.axes if "=" in axes],
-            coverage=options.leak_coverage,
-            confidence=options.leak_confidence,
-            wideband=wideband,
-        )
+        try:
+            reading = read_channels(
+                options.files,
+                [_pair(channel) for channel in options.channel],
+                min(common_axes, default=None),
+                [_pair(axes) for axes in options.axes if "=" in axes],
+                coverage=options.leak_coverage,
+                confidence=options.leak_confidence,
+                wideband=wideband or recorded,
+            )
+        except ValueError as error:
+            hint = _RECORDINGS_AXES if recorded and not options.axes else ""
+            raise ValueError(f"{error}{hint}") from None
+        surface = options.named_hardware, options.settings, options.settings_as
+        return read_setup(reading, *surface, wideband=wideband)
 
 
 def _pair(text: str) -> tuple[str, str]:

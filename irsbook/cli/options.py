@@ -1,6 +1,7 @@
 """The options that ``irsbook solve`` and ``irsbook score`` share."""
 
 import argparse
+from typing import Any
 
 
 def add_channels(parser: argparse.ArgumentParser) -> None:
@@ -10,7 +11,9 @@ def add_channels(parser: argparse.ArgumentParser) -> None:
         "files",
         nargs="*",
         metavar="FILE",
-        help="holds H1 and H2, any IRS links, and any measured leak as self_interference",
+        help="holds H1 and H2, any IRS links, and any self_interference, source_destination and"
+        " irs_coupling. A multiport file gives every link among its ports, as in"
+        " panel.s14p:relay_tx=1,relay_rx=2,irs=3-14, and :band=3.49GHz-3.51GHz cuts a sweep",
     )
     add(
         "--channel",
@@ -31,11 +34,47 @@ def add_channels(parser: argparse.ArgumentParser) -> None:
     )
 
 
+class _NamedHardware(argparse.Action):
+    """Also sets ``named_hardware``, which tells the user's ``ideal`` from the default."""
+
+    def __call__(self, _: Any, options: argparse.Namespace, value: Any, flag: Any = None) -> None:
+        options.hardware = options.named_hardware = value
+
+
+def add_surface(parser: argparse.ArgumentParser) -> None:
+    """Add the options that say what the elements can do, and how they were recorded."""
+    parser.set_defaults(named_hardware=None)
+    add = parser.add_argument_group("surface").add_argument
+    add(
+        "--hardware",
+        action=_NamedHardware,
+        default="ideal",
+        metavar="NAME|STATES|FILES",
+        help="what an element can do: ideal, phase, 1bit to 8bit, complex states such as"
+        " 0.9,-0.7+0.2j, a file with a table of states, or FILE,FILE,... with a sweep for each"
+        " state (default: ideal, or what the patterns of --settings show)",
+    )
+    add(
+        "--settings",
+        metavar="FILE[:VARIABLE]",
+        help="the patterns under which the channels were recorded. The surface's links are then"
+        " estimated, so the rates are predictions",
+    )
+    add(
+        "--settings-as",
+        type=str.lower,
+        choices=("states", "degrees", "radians", "reflections"),
+        help="what the patterns hold, if their values do not show it",
+    )
+
+
 def add_budget(parser: argparse.ArgumentParser, *, required: bool) -> None:
     """Add the link budget's options, which a design file can stand in for if not ``required``."""
     group = parser.add_argument_group("link budget", "Write 5, 1e-3, 7dB or 30dBm.")
     add = group.add_argument
-    add("--source-power", required=required, metavar="POWER", help="the most that the source sends")
+    # In solve, where the budget is required, --s has always been short for this.
+    source_power = ("--source-power", "--s") if required else ("--source-power",)
+    add(*source_power, required=required, metavar="POWER", help="the most that the source sends")
     add("--relay-power", required=required, metavar="POWER", help="the most that the relay sends")
     either = group.add_mutually_exclusive_group(required=required).add_argument
     either(

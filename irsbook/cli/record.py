@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Reals
 from irsbook.design import Certificate
-from irsbook.files import Reading
+from irsbook.files import Reading, Setup
+from irsbook.files.patterns import Numbering
+from irsbook.files.recordings import PREDICTION
 from irsbook.files.saving import FORMAT_VERSION, PROOF, RATES, SETTING, budget_record
 from irsbook.model import LinkBudget
 from irsbook.radio import FrontEnd
@@ -32,6 +34,7 @@ def inputs_record(
         "antennas": asdict(reading.channels.antennas),
         "channels": {link: _link(reading, link) for link in reading.variables},
         "unused_variables": [str(variable) for variable in reading.unused],
+        "frequencies": list(map(float, reading.frequencies)),
         "budget": budget_record(budget),
         "notes": list(reading.notes),
     }
@@ -39,6 +42,16 @@ def inputs_record(
         promise = {"coverage": options.leak_coverage, "confidence": options.leak_confidence}
         result["leak_estimate"] = promise | _plain(reading.leak.self_interference)
     return result
+
+
+def estimate_record(setup: Setup) -> dict[str, Any]:
+    """Where any estimated links come from, and that their rates are predictions."""
+    if setup.estimate is None or setup.patterns is None:
+        return {}
+    (count, elements), misfit_db = setup.patterns.values.shape, setup.estimate.misfit_db
+    about = {"settings": str(setup.patterns.variable), "patterns": count, "elements": elements}
+    about["misfit_db"] = None if math.isnan(misfit_db) else misfit_db
+    return {"estimated_links": about, "prediction": PREDICTION}
 
 
 def _link(reading: Reading, link: str) -> dict[str, Any]:
@@ -73,15 +86,26 @@ def band_notes(reading: Reading, wideband: bool) -> Iterator[str]:
         )
 
 
-def entries(result: Any, *names: str) -> dict[str, Any]:
-    """Attributes of a design or score. Arrays become lists with one entry for each realization."""
+def entries(result: Any, *names: str, **more: NDArray) -> dict[str, Any]:
+    """Attributes of a design or score, and more arrays, with an entry for each realization."""
     count, batch_axes = np.size(result.rate), np.ndim(result.rate)
     found = {}
-    for name in names:
-        if isinstance(value := getattr(result, name), str):
+    for name, value in ({name: getattr(result, name) for name in names} | more).items():
+        if isinstance(value, str):
             found[name] = value
         elif value is not None:
             found[name] = _plain(np.reshape(value, (count, *np.shape(value)[batch_axes:])))
+    return found
+
+
+def patterns_of(design: Any, numbering: Numbering | None) -> dict[str, NDArray]:
+    """Each setting of a design as the user writes it, if their files show how."""
+    found = {}
+    for slot in ("", "source_", "destination_"):
+        setting = getattr(design, f"{slot}irs_setting", None)
+        if numbering and setting is not None:
+            states = getattr(design, f"{slot}irs_states")
+            found[f"{slot}irs_pattern"] = numbering.pattern(setting, states)
     return found
 
 

@@ -1,11 +1,13 @@
 """The parts of the reports of ``solve`` and ``score``, which show a JSON object to a person."""
 
 import math
+import textwrap
 from typing import Any
 
 import numpy as np
 
 from irsbook._runtime.terminal import printable
+from irsbook.files.frequencies import span_text
 from irsbook.files.variables import shape_text
 
 Rates = list[float]
@@ -37,6 +39,12 @@ def _inputs(record: dict[str, Any]) -> list[str]:
             lines.append(f"    left out: {_some(about['left_out'])}")
     if unused := record["unused_variables"]:
         lines.append(f"  not used: {_some(unused)}")
+    if frequencies := record["frequencies"]:
+        lines.append(f"Frequencies: {span_text(frequencies)}, {counted(len(frequencies), 'point')}")
+    if links := record.get("estimated_links"):
+        misfit = "no misfit" if links["misfit_db"] is None else "a misfit of {misfit_db:.1f} dB"
+        text = "The surface's links are estimated from {patterns} patterns in {settings}, with "
+        lines.append((text + misfit).format(**links))
     lines += [
         f"Antennas: {', '.join(f'{array} {size}' for array, size in record['antennas'].items())}",
         "Linear units: source power {source_power:.4g}, relay power {relay_power:.4g}, RSI bound"
@@ -53,6 +61,12 @@ def _inputs(record: dict[str, Any]) -> list[str]:
             "The full-duplex rates hold while the leak stays within that bound of the estimate.",
         ]
     return lines
+
+
+def caveat(record: dict[str, Any]) -> list[str]:
+    """The lines under a table whose rates are only predictions."""
+    words = record.get("prediction")
+    return textwrap.wrap(f"{words[0].upper()}{words[1:]}.", 100) if words else []
 
 
 def _some(entries: list[str]) -> str:

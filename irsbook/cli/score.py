@@ -2,7 +2,7 @@
 
 import argparse
 
-from irsbook.cli.options import add_budget, add_channels, add_radio
+from irsbook.cli.options import add_budget, add_channels, add_radio, add_surface
 
 
 def add_parser(commands: "argparse._SubParsersAction") -> None:
@@ -10,12 +10,13 @@ def add_parser(commands: "argparse._SubParsersAction") -> None:
     parser = commands.add_parser(
         "score",
         help="find what a given design is guaranteed to carry",
-        description="Report what a full-duplex design is guaranteed to carry over some channels on"
+        description="Report what a design is guaranteed to carry over some channels on"
         " a real radio. A file of irsbook solve brings its own link budget and radio, and options"
         " override them.",
     )
     parser.set_defaults(run=_run)
     add_channels(parser)
+    add_surface(parser)
     add = parser.add_argument_group("design").add_argument
     add(
         "--design",
@@ -29,9 +30,9 @@ def add_parser(commands: "argparse._SubParsersAction") -> None:
     add(
         "--saved",
         type=str.lower,
-        choices=("radio", "full_duplex"),
-        help="which design of a file that holds both: that for the real radio (the default), or"
-        " that for an ideal one",
+        choices=("radio", "full_duplex", "radio_half_duplex"),
+        help="which design of a file that holds several: full duplex for the real radio (the"
+        " default), full duplex for an ideal one, or half duplex for the real one",
     )
     add_budget(parser, required=False)
     add_radio(parser, "A radio that nothing describes is perfect.").add_argument(
@@ -43,6 +44,8 @@ def add_parser(commands: "argparse._SubParsersAction") -> None:
     )
     add = parser.add_argument_group("output").add_argument
     add("--json", action="store_true", help="print one JSON object in place of the report")
+    # An abbreviation in use, which --hardware would make ambiguous.
+    add("--h", action="help", help=argparse.SUPPRESS)
 
 
 def _run(options: argparse.Namespace) -> int:

@@ -6,12 +6,22 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from irsbook import radio
+import numpy as np
+
 from irsbook._runtime.progress import show_progress
 from irsbook.cli import inputs
-from irsbook.cli.record import SCORES, band_notes, entries, inputs_record, radio_record
-from irsbook.cli.report import page, table
+from irsbook.cli.record import (
+    SCORES,
+    band_notes,
+    entries,
+    estimate_record,
+    inputs_record,
+    radio_record,
+)
+from irsbook.cli.report import caveat, page, table
+from irsbook.cli.scorer import Scorer
 from irsbook.files import Reading, StoredDesign, open_design
+from irsbook.files.recordings import PREDICTION
 
 _ROWS = {
     "rate": "guaranteed",
@@ -29,21 +39,40 @@ def run(options: argparse.Namespace) -> int:
     front_end = inputs.read_front_end(options, stored.front_end)
     wideband = options.wideband or stored.wideband
     with inputs.warnings_as_notes(notes):
-        reading = inputs.read_files(options, wideband=wideband)
+        setup = inputs.read_files(options, wideband=wideband)
+        reading = setup.reading
         if reading.leak:
             budget = replace(budget, rsi_bound=reading.leak.rsi_bound)
-        given = stored.shaped_for(reading.channels, wideband=wideband)
-        matrices = given.source_covariance, given.relay_covariance, given.irs_setting
+        if stored.predicted and not reading.channels.antennas.irs:
+            stored = _as_measured(stored)
+        scorer = Scorer(setup, front_end, wideband, options.named_hardware is not None, notes)
         with show_progress("Scoring"), inputs.naming_flags("source_power", "relay_power"):
-            score = radio.score(reading.channels, budget, front_end, *matrices, wideband=wideband)
+            if stored.kind == "radio_half_duplex":
+                rates = scorer.half_duplex(stored, budget)
+            else:
+                rates = entries(scorer.score(stored, budget), *SCORES)
 
     record = inputs_record(_less_the_design(reading, stored), budget, options)
+    record |= estimate_record(setup)
+    if stored.predicted and reading.channels.antennas.irs:
+        record["prediction"] = PREDICTION
     record["design"] = {name: str(variable) for name, variable in stored.variables.items()}
-    record["radio"] = radio_record(reading, front_end, wideband) | entries(score, *SCORES)
-    record["notes"] += [*notes, *given.notes, *band_notes(reading, wideband)]
+    record["radio"] = radio_record(reading, front_end, wideband) | rates
+    record["notes"] += [*dict.fromkeys(notes), *band_notes(reading, wideband)]
     record["notes"] += _notes(reading, stored)
     print(json.dumps(record, allow_nan=False) if options.json else _text(record))
     return 0
+
+
+def _as_measured(stored: StoredDesign) -> StoredDesign:
+    """A design for estimated links, to be scored on channels that have its setting in them."""
+    variables = {name: v for name, v in stored.variables.items() if "irs_" not in name}
+    note = (
+        "the design was made on estimated links, and these channels have no surface, so they were"
+        " taken for measurements at its setting; if they are recordings under patterns, add"
+        " --settings"
+    )
+    return replace(stored, variables=variables, notes=(*stored.notes, note))
 
 
 def _open(options: argparse.Namespace) -> StoredDesign:
@@ -51,8 +80,9 @@ def _open(options: argparse.Namespace) -> StoredDesign:
     if not options.design and not options.files:
         raise ValueError("name the design to score, as in --design FILE")
     files = options.design or options.files
+    half = options.saved if options.saved == "radio_half_duplex" else None
     try:
-        stored = open_design(*files)
+        stored = open_design(*files, kind=half)
     except ValueError as error:
         hint = "" if options.design else "; name the design's file with --design"
         raise ValueError(f"{error}{hint}") from None
@@ -81,7 +111,8 @@ def _notes(reading: Reading, stored: StoredDesign) -> Iterator[str]:
             " stored rate is another measure; irsbook solve with this radio's options designs for"
             " this one"
         )
-    if reading.channels.antennas.irs and "irs_setting" not in stored.variables and not stored.notes:
+    has_setting = any(name.endswith("irs_setting") for name in stored.variables)
+    if reading.channels.antennas.irs and not has_setting and not stored.notes:
         yield "the design has no IRS setting, so the surface was left out"
     in_its_file = {variable.name for variable in stored.variables["source_covariance"].beside}
     if stored.kind and "leak_estimate" in in_its_file and not reading.leak:
@@ -93,6 +124,13 @@ def _notes(reading: Reading, stored: StoredDesign) -> Iterator[str]:
 
 def _text(record: dict[str, Any]) -> str:
     design = [f"  {name:<18} from {source}" for name, source in record["design"].items()]
-    rows = {row: record["radio"][name] for name, row in _ROWS.items()}
-    rates = table("Rate on this radio (bit per channel use)", rows)
+    rows = {row: record["radio"][name] for name, row in _ROWS.items() if name in record["radio"]}
+    if "prediction" in record:
+        rows = {row.replace("guaranteed", "predicted"): rates for row, rates in rows.items()}
+    rates = table("Rate on this radio (bit per channel use)", rows) + caveat(record)
+    if "time_share" in record["radio"]:
+        share = np.mean(record["radio"]["time_share"])
+        rates.append(
+            f"A hop has its rate in its own slot. The source sends {share:.1%} of the time."
+        )
     return page(record, ["Design", *design], rates)

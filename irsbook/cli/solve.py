@@ -6,7 +6,7 @@ out here, and a test holds them to the solver's.
 
 import argparse
 
-from irsbook.cli.options import add_budget, add_channels, add_radio
+from irsbook.cli.options import add_budget, add_channels, add_radio, add_surface
 
 METHODS = ("joint", "waterfill", "alternating")
 BOUNDS = ("box", "ball", "streams")
@@ -25,10 +25,13 @@ def add_parser(commands: "argparse._SubParsersAction") -> None:
         " --bound streams.",
     )
     add_channels(parser)
+    add_surface(parser)
     add_budget(parser, required=True)
     parser.set_defaults(run=_run, noise="1", error_bound="0")
     add = add_radio(
-        parser, "Any of the first four selects the design for a real radio."
+        parser,
+        "Any of the first four selects the design for a real radio. So do --settings, files of"
+        " states, an irs_coupling and a source_destination.",
     ).add_argument
     add("--effort", type=float, metavar="N", help="multiplies its search's steps (default: 1)")
     _add_design(parser)
@@ -58,8 +61,8 @@ def _add_design(parser: argparse.ArgumentParser) -> None:
             "--bound",
             BOUNDS,
             "box",
-            "how much the IRS is certain to cancel. Try streams: it is never below box, and needs"
-            " fewer elements (default: box)",
+            "how much the IRS is certain to cancel. Try streams: it needs fewer elements, and up"
+            " to 256 pairs of the relay's antennas it is never below box (default: box)",
         ),
         (
             "--irs",
@@ -77,13 +80,6 @@ def _add_design(parser: argparse.ArgumentParser) -> None:
         ),
     ):
         add(option, type=str.lower, choices=choices, default=default, help=meaning)
-    add(
-        "--hardware",
-        default="ideal",
-        metavar="NAME|STATES",
-        help="what an element can do: ideal, phase, 1bit to 8bit, or complex states such as"
-        " 0.9,-0.7+0.2j (default: ideal)",
-    )
 
 
 def _run(options: argparse.Namespace) -> int:

@@ -8,26 +8,32 @@ from typing import Any
 import numpy as np
 
 from irsbook._runtime.progress import show_progress
-from irsbook.cli.inputs import describes_radio
 from irsbook.cli.record import SLOTS, TIE, better_mode, entries, half_duplex_baselines
 from irsbook.design import POWERS, FullDuplexDesign, HalfDuplexDesign, full_duplex, half_duplex
 from irsbook.design.full import make_design
 from irsbook.design.problem import pose
-from irsbook.files import Reading
+from irsbook.files import Setup
 from irsbook.files.saving import RATES, SETTING
 from irsbook.model import Channels, ErrorBounds, LinkBudget
-from irsbook.surface.hardware import Hardware
+from irsbook.surface.hardware import Hardware, read_hardware
 
+# The links that the paper's model lacks, and what a rate without them assumes.
+UNMODELLED = {"irs_coupling": "no coupling", "source_destination": "no direct path"}
 _FULL_DUPLEX = ("irs", "method", "bound", "hardware", *RATES, "residual_bound", "converged")
 
 
 def solve(
-    reading: Reading, budget: LinkBudget, hardware: Hardware, options: argparse.Namespace
+    setup: Setup, budget: LinkBudget, options: argparse.Namespace, *, as_baseline: bool
 ) -> tuple[FullDuplexDesign, HalfDuplexDesign, dict[str, Any]]:
-    """The two designs that were asked for, and what the JSON object says of them and others."""
-    channels, role = reading.channels, options.irs
+    """The two designs that were asked for, and what the JSON object says of them and others.
+
+    As a baseline for a real radio, they are made without what the paper's model lacks.
+    """
+    channels, hardware, role = setup.reading.channels, _nominal(setup.hardware), options.irs
+    if UNMODELLED.keys() & channels.links.keys():
+        channels = Channels(**{k: h for k, h in channels.links.items() if k not in UNMODELLED})
     has_leak = channels.self_interference is not None
-    if role is None and describes_radio(options) and not has_leak and hardware.name != "ideal":
+    if role is None and as_baseline and not has_leak and hardware.name != "ideal":
         role = "off"  # The default, "cancel", would refuse hardware that the real radio can use.
     with show_progress("Full duplex"):
         problem = pose(channels, budget, role, options.bound, hardware)
@@ -49,7 +55,7 @@ def solve(
         "better_mode": better_mode(full.rate, half.rate),
         "gain_over_paper": float(np.mean(full.rate) - np.mean(paper.rate)),
         "half_duplex_baselines": half_duplex_baselines(full.rate, halves),
-        "assumes": _assumptions(reading, full, half),
+        "assumes": _assumptions(setup, full, half),
     }
     if has_leak:
         results["null_steering"] = entries(nulling, *_FULL_DUPLEX)
@@ -60,9 +66,19 @@ def solve(
     return full, half, results
 
 
-def _assumptions(reading: Reading, full: FullDuplexDesign, half: HalfDuplexDesign) -> str:
+def _nominal(hardware: Hardware) -> Hardware:
+    """A table as one list of states: those of the middle subcarrier, averaged over the elements."""
+    if hardware.states is None or hardware.states.ndim == 1:
+        return hardware
+    return read_hardware(hardware.states[len(hardware.states) // 2].mean(axis=0))
+
+
+def _assumptions(setup: Setup, full: FullDuplexDesign, half: HalfDuplexDesign) -> str:
     """What the paper's model takes for granted about these channels."""
-    parts = ["an ideal radio"]
+    reading, parts = setup.reading, ["an ideal radio"]
+    parts += [words for name, words in UNMODELLED.items() if name in reading.channels.links]
+    if setup.hardware.name == "table":
+        parts.append("the same states for all elements and subcarriers")
     if full.irs != "off" or half.irs != "off":
         if reading.subcarriers > 1:
             parts.append("an IRS setting for each subcarrier")
@@ -81,7 +97,10 @@ def notes(results: dict[str, Any], channels: Channels) -> Iterator[str]:
     if full["irs"] == "cancel":
         yield "an IRS can cancel only a residual channel that it knows"
         if full["bound"] != "streams" and any(full["residual_bound"]):
-            yield "the IRS leaves some RSI; --bound streams may gain rate, and never loses any"
+            sure = channels.antennas.relay_tx * channels.antennas.relay_rx <= 256
+            yield "the IRS leaves some RSI; --bound streams may gain rate" + (
+                ", and never loses any" if sure else ", though with so many antennas it can lose"
+            )
     elif full["bound"] != "box":
         yield f"--bound {full['bound']} has no effect, since the IRS does not cancel"
     if full["irs"] in ("source", "destination"):

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from irsbook.cli.record import TIE
-from irsbook.cli.report import Rates, bits, counted, page, table
+from irsbook.cli.report import Rates, bits, caveat, counted, page, table
 from irsbook.cli.solve_radio import MOST_SETTINGS
 
 HALF_DUPLEX_NAMES = {"peak": "the paper's half duplex", "average": "equal-energy half duplex"}
@@ -48,7 +48,7 @@ def for_ideal_radio(record: dict[str, Any]) -> str:
 
 
 def for_real_radio(record: dict[str, Any]) -> str:
-    """The report whose table holds only rates that are guaranteed on this radio."""
+    """The report whose table holds only the rates of this radio."""
     real = record["radio"]
     rate, halves = real["rate"], real["half_duplex_baselines"]
     surface = {True: f"IRS, {real['hardware']}", False: "no IRS"}
@@ -59,8 +59,24 @@ def for_real_radio(record: dict[str, Any]) -> str:
     rows["full duplex, designed for an ideal radio"] = real["ideal_design"]["rate"]
     gains.append(_gain(rate, "the design for an ideal radio", real["ideal_design"]["rate"]))
     rows |= _half_duplex_rows(halves, surface[real["half_duplex"]["uses_irs"]])
-    rates = table("Guaranteed rate on this radio (bit per channel use)", rows)
-    return page(record, rates, _verdicts(rate, halves), gains, _ideal_design(record))
+    kind = "Predicted" if "prediction" in record else "Guaranteed"
+    rates = table(f"{kind} rate on this radio (bit per channel use)", rows) + caveat(record)
+    verdicts = _verdicts(rate, halves)
+    return page(record, rates, _setting(real), verdicts, gains, _ideal_design(record))
+
+
+def _setting(real: dict[str, Any]) -> list[str]:
+    """The full-duplex setting of a single link, in the user's numbers or else in ours."""
+    patterns = real.get("irs_pattern", real.get("irs_states"))
+    if patterns is None:
+        return []
+    if isinstance(patterns, dict):
+        patterns = np.array(patterns["real"]) + 1j * np.array(patterns["imag"])
+    meaning = real.get("pattern_meaning", f"states counted from 0 ({real['hardware']})")
+    lines = [f"Setting for full duplex, as {meaning}"]
+    for row in np.reshape(patterns, (-1, np.shape(patterns)[-1])):
+        lines.append("  " + " ".join(f"{value:z.6g}" for value in row))
+    return lines
 
 
 def _role(design: dict[str, Any]) -> str:

@@ -11,11 +11,13 @@ from irsbook.files.rsi import LeakEstimate, estimate_leak, estimate_rsi_bound
 from irsbook.files.saving import check_destination, save_channels, save_design
 from irsbook.files.states import read_states
 from irsbook.files.stored_designs import StoredDesign, open_design
+from irsbook.files.surfaces import Setup, read_setup
 
 __all__ = [
     "LeakEstimate",
     "LinkEstimate",
     "Reading",
+    "Setup",
     "StoredDesign",
     "check_destination",
     "estimate_leak",
@@ -25,6 +27,7 @@ __all__ = [
     "load_channels",
     "open_design",
     "read_channels",
+    "read_setup",
     "read_states",
     "save_channels",
     "save_design",

@@ -123,7 +123,7 @@ def _checked(settings: ArrayLike, measured: Channels) -> NDArray:
         raise ValueError(f"the recordings must be whole channels, with no {surface} beside them")
     theta, batch = checks.numeric("settings", settings), measured.batch_shape
     checks.finite("settings", theta)
-    fitting = [batch[:1]] + [(batch[0], band) for band in batch[1:][-1:]]
+    fitting = [batch[:1], (*batch[:1], 1), batch[:1] + batch[1:][-1:]]
     if not batch or theta.shape[:-1] not in fitting or not theta.size:
         raise ValueError(
             f"settings of shape {theta.shape} must be (count, irs), with a row for each recording"

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from irsbook import radio
 from irsbook._runtime import checks
@@ -23,6 +24,7 @@ from irsbook.model.antennas import LINKS, MATRICES
 PROOF = ("upper_bound", "lower_bound", "proved", "optimal", "boxes")
 RATES = ("rate", "source_relay_rate", "relay_destination_rate")
 SETTING = ("irs_setting", "irs_states")
+SLOT_REFLECTIONS = ("source_irs_reflections", "destination_irs_reflections")
 _TRANSMITTERS = ("source_covariance", "relay_covariance", "source_precoder", "relay_precoder")
 _RECEIVERS = ("relay_combiner", "relay_weights", "destination_combiner", "destination_weights")
 _IDEAL = (*RATES, *_TRANSMITTERS, "source_powers", "relay_powers")
@@ -31,6 +33,7 @@ _WORST_CASE = ("residual_bound", "worst_rsi", "gap", "converged")
 _CANCELLING = ("radius", "cancelling_matrix", "relay_combiner")
 _SLOTS = ("time_share", *(f"{hop}_{name}" for name in SETTING for hop in ("source", "destination")))
 # What a design file may hold beside the designs, their conditions and a proof.
+_PATTERNS = ("radio", "radio_half_duplex_source", "radio_half_duplex_destination")
 _BESIDE = ("leak_estimate", "prediction", "links_misfit_db", "powers_typed_in")
 # Kind of design -> how its names start, and its attributes.
 _KINDS: dict[type, tuple[str, tuple[str, ...]]] = {
@@ -39,8 +42,11 @@ _KINDS: dict[type, tuple[str, tuple[str, ...]]] = {
         ("irs", "method", "bound", "hardware", *_IDEAL, *SETTING, *_WORST_CASE, *_CANCELLING),
     ),
     HalfDuplexDesign: ("half_duplex", ("irs", "hardware", "power", *_IDEAL, *_SLOTS)),
-    radio.FullDuplexDesign: ("radio", ("hardware", *_RADIO, *SETTING)),
-    radio.HalfDuplexDesign: ("radio_half_duplex", ("hardware", "power", *_RADIO, *_SLOTS)),
+    radio.FullDuplexDesign: ("radio", ("hardware", *_RADIO, *SETTING, "irs_reflections")),
+    radio.HalfDuplexDesign: (
+        "radio_half_duplex",
+        ("hardware", "power", *_RADIO, *_SLOTS, *SLOT_REFLECTIONS),
+    ),
 }
 
 
@@ -122,6 +128,15 @@ def design_variables(
     return variables
 
 
+def pattern_variables(design: radio.Design, patterns: dict[str, NDArray]) -> dict[str, Batched]:
+    """A design's settings in the user's own numbers, under the names that they have in a file."""
+    prefix, _ = _KINDS[type(design)]
+    return {
+        f"{prefix}_{name}": Batched(pattern, pattern.ndim - np.ndim(design.rate))
+        for name, pattern in patterns.items()
+    }
+
+
 def save_channels(file: FileName, channels: Channels) -> None:
     """Write channels so that :func:`load_channels` reads them back exactly, batch axes included.
 
@@ -167,6 +182,7 @@ def check_destination(file: FileName) -> Path:
     names += [f"certificate_{name}" for name in (*PROOF, "tolerance", "scope")]
     names += [f"radio_{name}" for name in (*asdict(radio.FrontEnd()), "wideband")]
     names += [*budget_record(LinkBudget(0, 0, 0)), *_BESIDE]
+    names += [f"{prefix}_irs_pattern" for prefix in _PATTERNS]
     _check_ours(path, "a design file of irsbook", "format_version", names)
     return path
 
@@ -215,6 +231,6 @@ def _attributes(design: Design | radio.Design) -> dict[str, Any]:
             variables[f"{prefix}_{name}"] = value
         elif value is not None:
             # A rate has no axis for a band, but the band of a matrix counts as its batch.
-            axes = min(np.ndim(value) - np.ndim(design.rate), 2)
+            axes = min(np.ndim(value) - np.ndim(design.rate), 1 if "reflections" in name else 2)
             variables[f"{prefix}_{name}"] = Batched(np.asarray(value), axes)
     return variables

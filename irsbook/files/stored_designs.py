@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from irsbook._runtime import checks
-from irsbook._runtime.arrays import Complexes
+from irsbook._runtime.arrays import Complexes, Reals
 from irsbook.files.formats import FileName, blaming
 from irsbook.files.matrices import check_readable
 from irsbook.files.names import letters, variables_of
@@ -25,6 +25,10 @@ _SHORT_NAMES = {
     "irs_setting": ("theta", "Phi"),
 }
 
+# Our designs that can be scored. Half duplex is taken only if it is asked for.
+_KINDS = ("radio", "full_duplex", "radio_half_duplex")
+_HALF_DUPLEX = ("source_irs_setting", "destination_irs_setting", "time_share")
+
 
 class Transmission(NamedTuple):
     """What ``radio.score`` takes, shaped for some channels, and the choices worth checking."""
@@ -37,11 +41,12 @@ class Transmission(NamedTuple):
 
 @dataclass(frozen=True)
 class StoredDesign:
-    """Where a full-duplex design is, and what a file of ours says that it was made for.
+    """Where a design is, and what a file of ours says that it was made for.
 
-    ``kind`` is ``"radio"`` or ``"full_duplex"`` for ours, and empty for a user's own.
-    ``powers_typed_in`` is ``"dBm"``, ``"dBW"``, ``"dB"`` or ``"plain numbers"``, or empty if the
-    file does not say.
+    ``kind`` is ``"radio"``, ``"full_duplex"`` or ``"radio_half_duplex"`` for ours, and empty for a
+    user's own. ``powers_typed_in`` is ``"dBm"``, ``"dBW"``, ``"dB"`` or ``"plain numbers"``, or
+    empty if the file does not say. ``predicted`` is whether its links were estimated, and
+    ``power`` is the rule of half duplex.
     """
 
     kind: str
@@ -51,6 +56,8 @@ class StoredDesign:
     wideband: bool = False
     notes: tuple[str, ...] = ()
     powers_typed_in: str = ""
+    predicted: bool = False
+    power: str = ""
 
     def shaped_for(self, channels: Channels, *, wideband: bool = False) -> Transmission:
         """The arrays with the batch axes of the channels. One matrix or setting serves them all."""
@@ -63,25 +70,65 @@ class StoredDesign:
         setting = None
         if theta := self.variables.get("irs_setting"):
             with blaming(theta):
-                settings = _settings(theta, sizes.irs, notes)
-                if wideband:
-                    setting = _one_for_the_band(settings, batch, notes)
-                else:
-                    setting = _spread(settings, 1, batch, notes, wideband=False)
+                setting = _for_each_link(_settings(theta, sizes.irs, notes), batch, notes, wideband)
         return Transmission(covariances[0], covariances[1], setting, list(dict.fromkeys(notes)))
+
+    def slot(self, hop: str) -> "StoredDesign":
+        """A half-duplex design with the setting of the ``"source"`` or ``"destination"`` slot."""
+        prefix = f"{hop}_irs_"
+        own = {n.replace(prefix, "irs_"): v for n, v in self.variables.items() if prefix in n}
+        return replace(self, variables=self.variables | own)
+
+    def time_share(self, channels: Channels, *, wideband: bool = False) -> Reals:
+        """The source's share of the time on each link, in a half-duplex design."""
+        with blaming(variable := self.variables["time_share"]):
+            shares = _array(variable).T if variable.matlab else _array(variable)
+            if not np.all((shares.real > 0) & (shares.real < 1)):
+                raise ValueError("a share of the time must lie between 0 and 1")
+            return _for_each_link(shares[..., None], channels.batch_shape, [], wideband)[
+                ..., 0
+            ].real
+
+    def states(self, channels: Channels, *, wideband: bool = False) -> NDArray[np.int64] | None:
+        """The numbers of the setting's states, shaped like it, if a file of ours has them."""
+        if not (variable := self._beside_setting("states")):
+            return None
+        with blaming(variable):
+            states = _for_each_link(
+                _vectors(variable, channels), channels.batch_shape, [], wideband
+            )
+        return states.real.astype(np.int64)
+
+    def reflections(self, channels: Channels) -> Complexes | None:
+        """What the elements reflect on each subcarrier, if the setting does not say it all."""
+        if not (self.wideband and (variable := self._beside_setting("reflections"))):
+            return None
+        with blaming(variable):
+            stored = _vectors(variable, channels)
+            if stored.ndim < 2 or np.all(stored == stored[..., :1, :]):
+                return None
+            return _spread(stored, 1, channels.batch_shape, [], wideband=True)
+
+    def _beside_setting(self, word: str) -> Variable | None:
+        setting = self.variables.get("irs_setting")
+        if not (self.kind and setting):
+            return None
+        name = setting.name.replace("setting", word)
+        return next((variable for variable in setting.beside if variable.name == name), None)
 
 
 def open_design(*files: FileName, kind: str | None = None) -> StoredDesign:
-    """Find a full-duplex design in some files.
+    """Find a design in some files.
 
-    Of a file that :func:`save_design` wrote, ``kind`` picks ``"radio"`` or ``"full_duplex"``; the
-    first is taken if both are there. Other files need ``source_covariance`` (or ``Q_s``) and
+    Of a file that :func:`save_design` wrote, ``kind`` picks ``"radio"``, ``"full_duplex"`` or
+    ``"radio_half_duplex"``; without it, the first if it is there, or else the second.
+    Other files hold a full-duplex design. They need ``source_covariance`` (or ``Q_s``) and
     ``relay_covariance`` (or ``Q_r``), and may have ``irs_setting`` (or ``theta``).
     """
     held = variables_of(*files)
     by_name = {variable.name: variable for variable in held}
-    wanted = [checks.choice("kind", kind, ("radio", "full_duplex"))] if kind else []
-    for ours in wanted or ("radio", "full_duplex"):
+    wanted = [checks.choice("kind", kind, _KINDS)] if kind else []
+    for ours in wanted or _KINDS[:2]:
         if f"{ours}_source_covariance" in by_name:
             if len(held) > len(by_name):
                 raise ValueError("several files hold variables of the same names; give one design")
@@ -118,11 +165,14 @@ def _our_design(kind: str, by_name: dict[str, Variable]) -> StoredDesign:
         # A MATLAB file of version 7.3 holds the characters' codes.
         return "".join(part if isinstance(part, str) else chr(part) for part in parts)
 
-    variables = {n: by_name[f"{kind}_{n}"] for n in _SHORT_NAMES if f"{kind}_{n}" in by_name}
+    half = kind == "radio_half_duplex"
+    names = (*_SHORT_NAMES, *(_HALF_DUPLEX if half else ()))
+    variables = {n: by_name[f"{kind}_{n}"] for n in names if f"{kind}_{n}" in by_name}
     path = variables["source_covariance"].path
     try:
-        if "relay_covariance" not in variables:
-            raise KeyError(f"{kind}_relay_covariance")
+        for name in ("relay_covariance", "time_share", "power") if half else ("relay_covariance",):
+            if f"{kind}_{name}" not in by_name:
+                raise KeyError(f"{kind}_{name}")
         if number("format_version") > FORMAT_VERSION:
             raise ValueError(
                 f"{path} was written by a later release of irsbook; upgrade to read it"
@@ -131,8 +181,15 @@ def _our_design(kind: str, by_name: dict[str, Variable]) -> StoredDesign:
         errors = ErrorBounds(**error_bounds, cross_terms=bool(number("error_cross_terms")))
         levels = {f.name: number(f.name) for f in fields(LinkBudget) if f.name != "errors"}
         budget = LinkBudget(**levels, errors=errors)
-        stored = StoredDesign(kind, variables, budget, powers_typed_in=text("powers_typed_in"))
-        if kind == "radio":
+        stored = StoredDesign(
+            kind,
+            variables,
+            budget,
+            powers_typed_in=text("powers_typed_in"),
+            predicted="prediction" in by_name,
+            power=text(f"{kind}_power"),
+        )
+        if kind != "full_duplex":
             front_end = FrontEnd(**{f.name: number(f"radio_{f.name}") for f in fields(FrontEnd)})
             return replace(stored, front_end=front_end, wideband=bool(number("radio_wideband")))
     except KeyError as error:
@@ -172,6 +229,10 @@ def _batch_first(stored: NDArray, matlab: bool, shape: tuple[int, ...], things: 
             f" for the channels' {shape[0]} {things}"
         )
     return array
+
+
+def _vectors(variable: Variable, channels: Channels) -> NDArray:
+    return _batch_first(_array(variable), variable.matlab, (channels.antennas.irs,), "elements")
 
 
 def _settings(variable: Variable, elements: int, notes: list[str]) -> NDArray:
@@ -219,7 +280,12 @@ def _spread(
     )
 
 
-def _one_for_the_band(settings: NDArray, batch: tuple[int, ...], notes: list[str]) -> Complexes:
+def _for_each_link(
+    settings: NDArray, batch: tuple[int, ...], notes: list[str], wideband: bool
+) -> Complexes:
+    """One vector for each realization, which is a whole band if ``wideband``."""
+    if not wideband:
+        return _spread(settings, 1, batch, notes, wideband=False)
     *draws, band = batch
     if band == 1 or math.prod(settings.shape[:-1]) != math.prod(batch):
         return _spread(settings, 1, tuple(draws), notes, wideband=False)
