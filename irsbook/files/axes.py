@@ -115,6 +115,8 @@ class Layout:
                 shape += (1,) * (len(words) - len(shape))
             elif len(shape) == len(matrix):
                 words = matrix
+        if variable.matlab and len(words) == 1 and len(shape) == 2 and 1 in shape:
+            shape = (math.prod(shape),)  # MATLAB keeps a vector as a row or a column
         if len(shape) != len(words):
             raise ValueError(
                 f"its shape is {shape_text(shape)}, but --axes names {len(words)}:"

@@ -160,8 +160,11 @@ def read_channels(
 
 def _notes(layouts: dict[str, Layout], unused: list[Variable], *, axes_unstated: bool) -> list[str]:
     notes = [note for layout in layouts.values() for note in layout.notes]
+    read = {layout.variable.path for layout in layouts.values()}
     for variable in unused:
-        if variable.kind == "link" and not link_of(variable):  # perhaps to a group of channels
+        # A link may lead to a group of channels, and a network may hold several.
+        unopened = variable.kind == "link" or (variable.ports > 2 and variable.path not in read)
+        if unopened and not link_of(variable):
             notes.append(printable(f"{variable} was not searched: {variable.fault}"))
     notes += batches.frequency_notes(layouts.values())
     notes += doubts.coupling_left_out({link: layout.variable for link, layout in layouts.items()})

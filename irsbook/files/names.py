@@ -1,8 +1,9 @@
 """Finding the variable that holds each link."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import combinations
 from pathlib import Path
 
@@ -31,6 +32,7 @@ _NAMES = {link: (link, PAPER_NAMES.get(link, link)) for link in MATRICES}
 _ARRAYS = ("source", "relay_tx", "relay_rx", "destination", "irs")
 _HOPS = ("source_relay", "relay_destination")
 _LEAK = "self_interference"
+_Opener = Callable[[str], list[Variable]]
 _FILE_LIKE = re.compile(r"[/\\]|\.(mat|np[yz]|csv|txt|h5|hdf5|s\d+p|ts)$", re.IGNORECASE)
 
 
@@ -66,7 +68,7 @@ def variables_of(*files: FileName) -> list[Variable]:
     for source in dict.fromkeys(map(str, files)):
         file, name, cut = split_source(source)
         if re.search(rf"(?i)\b({'|'.join(_ARRAYS)})\s*=", cut):
-            blocks += _blocks(_whole_variable(file, name, (), ""), cut)
+            blocks += _blocks(_whole_variable(file, name, (), "", variables_of), cut)
             continue
         beside = tuple(open_variables(file))
         if name:
@@ -110,7 +112,8 @@ def find_links(
 ) -> tuple[dict[str, Variable], list[Variable]]:
     """The variable of each link, and those variables of ``files`` that no link uses."""
     held = variables_of(*files)
-    links = {link: find_variable(source, held, link) for link, source in named.items()}
+    opened = cache(variables_of)  # One large network may give every link.
+    links = {link: find_variable(source, held, link, opened) for link, source in named.items()}
     # A log such as trials(k).H1 is searched only if the hops are nowhere else.
     plain = [variable for variable in held if not variable.gathered]
     searched = plain if any(link_of(variable) in _HOPS for variable in plain) else held
@@ -128,22 +131,26 @@ def find_links(
     return {link: links[link] for link in _NAMES if link in links}, unused
 
 
-def find_variable(source: FileName, held: Sequence[Variable] = (), link: str = "") -> Variable:
+def find_variable(
+    source: FileName, held: Sequence[Variable] = (), link: str = "", opened: _Opener = variables_of
+) -> Variable:
     """The variable that ``FILE``, ``FILE:VARIABLE`` or a name among ``held`` stands for.
 
     Any of them may end in a cut, such as ``:rx=3-5,tx=1-2``.
     """
     file, name, cut = split_source(source)
-    variable = _whole_variable(file, name, held, link)
+    variable = _whole_variable(file, name, held, link, opened)
     with blaming(variable):
         return with_cut(variable, cut) if cut else variable
 
 
-def _whole_variable(file: str, name: str, held: Sequence[Variable], link: str) -> Variable:
+def _whole_variable(
+    file: str, name: str, held: Sequence[Variable], link: str, opened: _Opener
+) -> Variable:
     may_be_a_name = held and not name and not Path(file).expanduser().is_file()
     if may_be_a_name and (_called(file, held) or not _FILE_LIKE.search(file)):
         file, name = "", file
-    variables = variables_of(file) if file else list(held)
+    variables = opened(file) if file else list(held)
     if name:
         matches = _called(name, variables)
     else:

@@ -76,8 +76,8 @@ def read_states(
             if swept and not wanted:
                 wanted = swept
                 own.append(
-                    f"the channels state no frequencies, and were taken to be at {span_text(swept)}"
-                    " as it is, row for row"
+                    f"the channels state no frequencies, and were matched row for row with its"
+                    f" {span_text(swept)}"
                 )
             tables.append(_interpolated(table, swept, wanted, own) if swept else table)
         notes += [printable(f"{variable}: {note}") for note in own]
@@ -152,6 +152,10 @@ def _after_cut(variable: Variable, table: Complexes) -> tuple[Complexes, tuple[f
 
 def _check_rows(table: Complexes, reading: Reading, *, swept: bool) -> None:
     """Without frequencies, a table needs a row for each subcarrier, or one for all."""
+    if not reading.subcarriers and reading.channels.batch_shape[-1:] == (len(table),) != (1,):
+        raise ValueError(
+            f"it has {len(table)} rows; if the channels' batch is that band, add --wideband"
+        )
     if len(table) not in (1, reading.subcarriers):
         raise ValueError(
             f"it has {len(table)} rows and the channels' band {reading.subcarriers or 1}, and"

@@ -43,7 +43,8 @@ def touchstone_variables(path: Path) -> list[Variable]:
         return [variable]
     choice = (
         f"say which of its {ports} ports receive and which transmit, as in --channel"
-        f" LINK={path}:rx={ports // 2 + 1}-{ports},tx=1-{ports // 2}"
+        f" LINK={path}:rx={ports // 2 + 1}-{ports},tx=1-{ports // 2}, or give every link at once,"
+        f" as in {path}:relay_tx=1,relay_rx=2,irs=3-{ports}"
     )
     return [replace(variable, fault=choice)]
 
@@ -143,5 +144,5 @@ def _parse(path: Path) -> tuple[NDArray, tuple[float, ...]]:
     if not 0 < len(sweep.f) == starts or sweep.s_flat.shape[1] not in (size**2, triangle):
         raise ValueError(misfit)
     if sweep.s_flat.shape[1] == 3:  # of which the parser loses the middle one in the order 21_12
-        return sweep.s_flat[:, [[0, 1], [1, 2]]], tuple(sweep.f)
-    return sweep.s, tuple(sweep.f)
+        return sweep.s_flat[:, [[0, 1], [1, 2]]], tuple(sweep.f.tolist())
+    return sweep.s, tuple(sweep.f.tolist())

@@ -80,6 +80,12 @@ def test_a_coupling_that_is_left_out_draws_a_note_that_says_how_to_add_it(file):
     assert not reading.notes
 
 
+def test_a_network_whose_ports_are_not_named_draws_a_note():
+    pytest.importorskip("skrf")
+    with pytest.warns(UserWarning, match="a.s9p:relay_tx=1,relay_rx=2,irs=3-9"):
+        load_channels(npz(**LINKS), write_touchstone("a.s9p", S))
+
+
 def test_a_coupling_beside_links_that_are_named_one_by_one_draws_a_note():
     npz(**LINKS)
     with pytest.warns(UserWarning, match='irs_coupling="c.npz:irs_coupling"'):

@@ -17,7 +17,7 @@ DB, DEGREES = 20 * np.log10(abs(H)), np.angle(H, deg=True)
 def test_a_cell_of_sweeps_in_db_and_degrees(version):
     sweeps = cell([{"logmag": a, "phase": b} for a, b in zip(DB, DEGREES, strict=True)])
     write_mat("c.mat", version, sweeps=sweeps)
-    reading = reading_of("c.mat:sweeps", "tx,band", wideband=True)
+    reading = reading_of("c.mat:sweeps", "band", wideband=True)
     assert_allclose(reading.channels.source_relay, H.reshape(6, 5, 1, 1))
     assert ["read as degrees" in note for note in reading.notes] == [True]
     with pytest.raises(ValueError, match="name sweeps, which joins it with sweeps.phase"):
