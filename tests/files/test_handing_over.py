@@ -193,7 +193,12 @@ def test_a_design_that_does_not_fit(variables, message):
 
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="Octave is not installed")
 def test_the_manuals_matlab_lines_give_the_stored_rates(designs):
-    save_channels("link.mat", BAND)
+    extras = {"irs_coupling": 0.1 * draw(3, 4, 4), "source_destination": 0.2 * draw(3, 2)}
+    channels = irsbook.Channels(**BAND.links, **extras)
+    table = 0.9 * np.exp(1j * draw(3, 1, 2).real)
+    real = radio.full_duplex(channels, BUDGET, FRONT_END, hardware=table, wideband=True)
+    designs = (designs[0], real)
+    save_channels("link.mat", channels)
     save_design("design.mat", *designs)
     scripts = re.findall(r"```matlab\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)
     lines = [
