@@ -2,7 +2,8 @@
 
 This is nbval's check, made on the build that the site's tests read anyway, so that each chapter
 runs at full size only once. A cell that nbval skips may hold the result of a search that ends a
-little apart on another processor, so its decimals may differ by half a bit.
+little apart on another processor, so its decimals may differ by `LUCK`. A number that is rounded to
+a whole, and is introduced by "about", may then fall on the other side.
 """
 
 import re
@@ -14,7 +15,9 @@ from nbformat.v4 import new_code_cell, new_notebook, new_output
 from irsbook.companion.publish.sources import Book, tags
 
 CHAPTERS = Book.bundled().chapters
+LUCK = 0.3  # bit; under other BLAS kernels, the chapters' rates move by up to 0.2
 DECIMAL = re.compile(r"[-+]?\d+\.\d+")
+ROUNDED = re.compile(r'[Aa]bout(?:\s|\\n)+(?:<data value="\w+">)?(\d+)(?![.\d]*\d)')
 
 
 def shown(notebook):
@@ -30,10 +33,14 @@ def shown(notebook):
 
 
 def roughly_equal(new, old):
-    """The same words, and decimals within 0.5."""
-    found, stored = ([float(x) for x in DECIMAL.findall(str(outputs))] for outputs in (new, old))
-    same_words = DECIMAL.split(str(new)) == DECIMAL.split(str(old))
-    return same_words and found == pytest.approx(stored, abs=0.5)
+    """The same words, decimals within LUCK, and rounded numbers within 1."""
+    texts = [str(new), str(old)]
+    for pattern, tolerance in ((ROUNDED, 1), (DECIMAL, LUCK + 1e-9)):
+        found, stored = ([float(x) for x in pattern.findall(text)] for text in texts)
+        if found != pytest.approx(stored, abs=tolerance):
+            return False
+        texts = [pattern.sub("#", text) for text in texts]
+    return texts[0] == texts[1]
 
 
 @pytest.mark.parametrize("name", CHAPTERS)
@@ -50,8 +57,16 @@ def test_a_chapter_prints_what_it_stores(full_site, name):
 
 def test_a_search_may_end_a_little_apart_but_its_verdict_may_not():
     assert roughly_equal("beats it by +0.1 bit", "beats it by -0.2 bit")
-    assert not roughly_equal("beats it by 0.1 bit", "beats it by 0.7 bit")
+    assert not roughly_equal("beats it by 0.1 bit", "beats it by 0.5 bit")
     assert not roughly_equal("beats it by 0.1 bit", "loses to it by 0.1 bit")
+
+
+def test_only_a_rounded_number_may_move_by_one():
+    assert roughly_equal(["about\n30 bit"], ["about\n31 bit"])
+    assert roughly_equal('about <data value="a">30</data>', 'about <data value="a">31</data>')
+    assert not roughly_equal("about 30 bit", "about 32 bit")
+    assert not roughly_equal("about 30.1 bit", "about 31.1 bit")
+    assert not roughly_equal("30 elements", "31 elements")
 
 
 def test_a_changed_digit_would_be_noticed_and_a_redrawn_image_would_not():
