@@ -155,9 +155,11 @@ def _whole_variable(
         matches = _called(name, variables)
     else:
         matches = variables if len(variables) == 1 else [v for v in variables if link_of(v) == link]
-        scales = {v.name for first in variables[:1] for v in frequency_variables(first)}
-        matches = matches or [v for v in variables if v.usable and v.name not in scales]
-        matches = matches or [v for v in variables if v.kind == "logical"]
+        usable = [v for v in variables if v.usable]
+        scales = {v.name for first in usable[:1] for v in frequency_variables(first)}
+        if len(usable) - len(scales) == 1:  # one array and its frequencies
+            usable = [v for v in usable if v.name not in scales]
+        matches = matches or usable or [v for v in variables if v.kind == "logical"]
         matches = [v for v in matches if not v.gathered] or matches
     if len(matches) == 1:
         return matches[0]

@@ -16,7 +16,9 @@ DB, DEGREES = 20 * np.log10(abs(H)), np.angle(H, deg=True)
 @pytest.mark.parametrize("version", MATLAB_VERSIONS)
 def test_a_cell_of_sweeps_in_db_and_degrees(version):
     sweeps = cell([{"logmag": a, "phase": b} for a, b in zip(DB, DEGREES, strict=True)])
-    write_mat("c.mat", version, sweeps=sweeps)
+    write_mat("c.mat", version, sweeps=sweeps, patterns=np.eye(6), freq=np.ones((1, 5)))
+    with pytest.raises(ValueError, match="needs a variable"):
+        both_hops("c.mat")
     reading = reading_of("c.mat:sweeps", "band", wideband=True)
     assert_allclose(reading.channels.source_relay, H.reshape(6, 5, 1, 1))
     assert ["read as degrees" in note for note in reading.notes] == [True]
