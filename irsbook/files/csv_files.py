@@ -23,13 +23,16 @@ def csv_variables(path: Path, *, of_gains: bool = True) -> list[Variable]:
     rows, comments, separator = split(text)
     notes = _one_column_doubt(rows) if separator == "," else []
     table = find_table(rows, comments)
-    head_with_units(table)
+    with_unit = head_with_units(table)
     _check_cells(table.rows, cut_short=not text.endswith("\n"))
     _check_decimal_marks(table.rows, separator)
-    if of_gains:
-        variable = sweep_variable(path, table) or _matrix_variable(path, table)
-    else:
-        variable = settings_variable(path, table)
+    variable = sweep_variable(path, table) if of_gains else settings_variable(path, table)
+    if not variable and with_unit:
+        raise ValueError(
+            f"{with_unit!r} has a unit, which is read only in a sweep; write amplitudes such as"
+            " 1.5 or 1+2i"
+        )
+    variable = variable or _matrix_variable(path, table)
     notes += table.notes
     if path.suffix.lower() not in TABLE_SUFFIXES:
         if notes:  # Nothing but its content says that this is a table, so that must be plain.

@@ -29,14 +29,16 @@ class _Column(NamedTuple):
     values: NDArray
 
 
-def head_with_units(table: Table) -> None:
+def head_with_units(table: Table) -> str:
     """Move a unit that stands in the cells of a column, as in ``3.5 GHz``, to its header.
 
-    Frequencies, which are long numbers, also lose any marks between their thousands.
+    Frequencies, which are long numbers, also lose any marks between their thousands. Return
+    a cell that had a unit of a gain or a phase, if there was one.
     """
+    example = ""
     width = len(table.rows[0].cells)
     if any(len(row.cells) != width for row in table.rows):
-        return
+        return example
     columns = [table.column(index) for index in range(width)]
     for index in frequency_columns(table):
         columns[index] = ungrouped(columns[index])
@@ -53,6 +55,7 @@ def head_with_units(table: Table) -> None:
             if holds(name) not in (kind, "", "angle" if kind in ANGLES else "size"):
                 raise ValueError(f"its column {name!r} has cells in another unit: {cells[0]!r}")
             columns[index], name = list(numbers), f"{name} ({units[0]})".strip()
+            example = cells[0]
         else:
             if not all(map(is_number, numbers)):  # so that the refusal names the cell at fault
                 columns[index] = list(numbers)
@@ -61,6 +64,7 @@ def head_with_units(table: Table) -> None:
         table.names[index] = name
     rows = zip(table.rows, zip(*columns, strict=True), strict=True)
     table.rows = [Row(row.line, list(cells)) for row, cells in rows]
+    return example
 
 
 def sweep_variable(path: Path, table: Table) -> Variable | None:

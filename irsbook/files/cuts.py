@@ -21,7 +21,7 @@ Parameters = dict[tuple[int, int], NDArray]
 
 def split_source(source: str | os.PathLike[str]) -> tuple[str, str, str]:
     """The three parts of ``FILE[:VARIABLE][:CUT]``."""
-    whole, cut = str(source), ""
+    whole, cut = os.fspath(source), ""
     if not _is_file(whole) and (found := re.search(r":(\s*\w+\s*=[^/\\]*)$", whole)):
         whole, cut = whole[: found.start()], found[1]
     # Neither the colon of C:\ nor the slash of an HDF5 group may mislead.
@@ -33,7 +33,7 @@ def split_source(source: str | os.PathLike[str]) -> tuple[str, str, str]:
 
 
 def _is_file(name: str) -> bool:
-    return Path(name).expanduser().is_file()
+    return os.path.isfile(os.path.expanduser(name))  # Path raises on a long list of ports.
 
 
 def _pieces(cut: str) -> list[str]:
@@ -56,6 +56,7 @@ def parse_cut(cut: str, axes: Collection[str] = _AXES, example: str = _EXAMPLES)
 
 def with_cut(variable: Variable, cut: str) -> Variable:
     """A part of a variable. A sweep has all its ports to pick from, whichever it shows."""
+    cut = ",".join(filter(None, (variable.cut, cut)))
     parse_cut(cut)
     band = [piece for piece in _pieces(cut) if piece.strip().lower().startswith("band")]
     ports = ",".join(piece for piece in _pieces(cut) if piece not in band)
@@ -77,12 +78,18 @@ def indices(listed: str, count: int, thing: str) -> list[int]:
     return chosen
 
 
+def port_cut(name: str) -> str:
+    """The cut that the name of a sweep's block stands for, such as ``S21``, or else nothing."""
+    cut = re.sub(r"^ *s *(\d) *(\d) *$", r"rx=\1,tx=\2", name.lower())
+    return cut if "=" in cut else ""
+
+
 def pick_ports(
     path: Path, parameters: Parameters, frequencies: tuple[float, ...], name: str
 ) -> Variable | None:
     """The block that ``rx=3,4,tx=1-2`` or ``S21`` names, or ``None`` for any other name."""
-    cut = re.sub(r"^ *s *(\d) *(\d) *$", r"rx=\1,tx=\2", name.lower())
-    if "=" not in cut:
+    cut = port_cut(name)
+    if not cut:
         return None
     lists, ports = parse_cut(cut), max(map(max, parameters))
     if lists.keys() != {"rx", "tx"}:

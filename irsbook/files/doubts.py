@@ -10,7 +10,7 @@ import numpy as np
 
 from irsbook._runtime.arrays import Complexes
 from irsbook.files.axes import NODES, PRESETS, Layout
-from irsbook.files.cuts import parse_cut
+from irsbook.files.cuts import SWEEP_AXES, parse_cut, port_cut
 from irsbook.files.names import link_of
 from irsbook.files.parts import POLAR, split_name
 from irsbook.files.polar import holds
@@ -161,8 +161,8 @@ def _couplings(links: Mapping[str, Variable]) -> Iterator[str]:
             if other.usable and link_of(other) == "irs_coupling":
                 yield f"{other.path}:{other.name}"
         end = "rx" if MATRICES[link][0] == "irs" else "tx"
-        of_a_sweep = "=" in variable.name
-        ports = parse_cut(variable.name if of_a_sweep else variable.cut).get(end)
+        of_a_sweep = port_cut(variable.name) if variable.axes == SWEEP_AXES else ""
+        ports = parse_cut(of_a_sweep or variable.cut).get(end)
         block = f"rx={ports},tx={ports}"
         if of_a_sweep:
             with suppress(ValueError):  # A table need not hold every parameter.

@@ -65,7 +65,7 @@ def variables_of(*files: FileName) -> list[Variable]:
     """
     variables, blocks = [], []
     cuts: dict[Path, str] = {}
-    for source in dict.fromkeys(map(str, files)):
+    for source in dict.fromkeys(files):
         file, name, cut = split_source(source)
         if re.search(rf"(?i)\b({'|'.join(_ARRAYS)})\s*=", cut):
             blocks += _blocks(_whole_variable(file, name, (), "", variables_of), cut)
@@ -75,14 +75,14 @@ def variables_of(*files: FileName) -> list[Variable]:
             raise ValueError(f"say which link {source} is, as in --channel LINK={source}")
         variables += [replace(v, beside=beside) for v in beside if v.name != OUR_MARK]
         cuts |= {v.path: cut for v in beside}
-    return [_cut_link(v, cuts[v.path]) for v in join_polar(join_parts(variables))] + blocks
+    return [_after_cut(v, cuts[v.path]) for v in join_polar(join_parts(variables))] + blocks
 
 
-def _cut_link(variable: Variable, cut: str) -> Variable:
-    if not cut or not (link := link_of(variable)):
+def _after_cut(variable: Variable, cut: str) -> Variable:
+    if not cut:
         return variable
     with blaming(variable):
-        return replace(with_cut(variable, cut), link=link)
+        return replace(with_cut(variable, cut), link=link_of(variable) or "")
 
 
 def _blocks(network: Variable, cut: str) -> list[Variable]:
@@ -170,13 +170,13 @@ def _whole_variable(
 def _called(name: str, variables: Sequence[Variable]) -> list[Variable]:
     """The variables of that name, or else the pieces of variables that it picks."""
     name = name.strip("/").replace("/", ".")
-    every = [v for variable in variables for v in (variable, *variable.parts)]
+    every = [replace(v, cut=whole.cut) for whole in variables for v in (whole, *whole.parts)]
     matches = [v for v in every if v.name == name]
     matches = matches or [v for v in every if v.name.lower() == name.lower()]
     for variable in [] if matches else every:
         with blaming(variable):
             if piece := variable.select(name):
-                matches.append(replace(piece, beside=variable.beside))
+                matches.append(replace(piece, beside=variable.beside, cut=variable.cut))
     return matches
 
 

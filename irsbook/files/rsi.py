@@ -149,7 +149,8 @@ def read_repeats(
     matrices, layout = read_matrices(variable, axes, ends, wideband=wideband)
     banded = "band" in layout.axes and layout.subcarriers > 1
     one_sweep = banded and math.prod(layout.lengths) == layout.subcarriers
-    if len(set(variable.frequencies)) > 1 or (one_sweep and wideband):
+    swept = variable.frequencies and 1 < len(layout.frequencies) == math.prod(layout.lengths)
+    if swept or (one_sweep and wideband):
         raise ValueError(f"{variable} is a sweep over frequency, not repeats of one measurement")
     note = ""
     if wideband and not layout.batch:  # Its only batch axis must then count the repeats.

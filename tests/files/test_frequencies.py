@@ -82,6 +82,17 @@ def test_a_band_after_a_file_holds_for_each_link_that_has_one():
     reading = read_channels([f"{npz(H1=H, H2=H[0], freq=HERTZ)}:{BAND}"], wideband=True)
     assert_allclose(reading.channels.source_relay, H[2:5])
     assert_allclose(reading.channels.relay_destination, H[[0, 0, 0]])
+    named = read_channels([f"{npz(G=H, freq=HERTZ)}:{BAND}"], [("H1", "G:rx=1"), ("H2", "G")])
+    assert_allclose(named.channels.source_relay, H[2:5, :1])
+    assert_allclose(named.channels.relay_destination, H[2:5])
+
+
+def test_a_table_of_repeated_sweeps_gives_a_leak_for_each_frequency_in_the_band():
+    rows = [(n, HERTZ[k], 1, 1, H[k, 0, 0]) for n, k in np.ndindex(4, 7)]
+    pd.DataFrame(rows, columns=["sample", "Hz", "rx", "tx", "h"]).to_csv("a.csv", index=False)
+    leak = [("self_interference", f"a.csv:{BAND}")]
+    reading = read_channels([npz(H1=[[1]], H2=[[1]])], leak, coverage=0.5, wideband=True)
+    assert_allclose(reading.channels.self_interference, H[2:5, :1, :1])
 
 
 @pytest.mark.parametrize(

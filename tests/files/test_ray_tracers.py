@@ -143,6 +143,11 @@ def test_a_cut_in_matlabs_notation(cut):
     check(f"c.npz:G:{cut}", None, whole[2:, :2])
 
 
+def test_a_cut_may_be_longer_than_a_files_name():
+    whole = draw(200, 1)
+    check(f"{npz(G=whole)}:rx={','.join(map(str, range(200, 0, -1)))}", None, whole[::-1])
+
+
 @pytest.mark.parametrize("tail", ["rx=1:2:5", "rx=:", "rows=3:5", "freq=1GHz:2GHz", "G(3:5,:)"])
 def test_a_miswritten_cut_is_not_taken_for_a_missing_file(tail):
     with pytest.raises(ValueError, match="write a cut as in|has no one variable"):

@@ -96,6 +96,7 @@ def test_a_table_and_a_touchstone_file_must_share_their_frequencies():
         ("Freq(Hz),dB,phase", (HERTZ, DB, -400 - np.arange(5)), "'phase' names no unit"),
         ("Freq(Hz),dB,deg", (cells(HERTZ, " V"), DB, DEGREES), "'3500000000.0 V', not a number"),
         ("Freq(Hz),dB,deg", (HERTZ, DB, cells(DEGREES, " rad")), "cells in another unit"),
+        ("h1,h2", (cells(DB, " dB"), cells(DB, " dB")), "dB' has a unit"),
         ("Freq(Hz),dB,deg", (HERTZ, cells(DB, " dBm"), DEGREES), "dBm"),
         ("Freq(GHz),dB,deg", (cells(HERTZ, " MHz"), DB, DEGREES), "MHz', not a number"),
         ("Freq(Hz),mag,deg", (HERTZ, DB, DEGREES), "'mag' is negative"),
