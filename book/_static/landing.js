@@ -40,7 +40,7 @@
 
   // The book explains a term before it uses it, so of equally good results the earliest comes first.
   function rankByReadingOrder() {
-    const pages = [...document.querySelectorAll(".bd-docs-nav .caption ~ ul a.reference")];
+    const pages = [...document.querySelectorAll(".bd-docs-nav a.reference")];
     const names = pages.map((link) => link.pathname.replace(/.*\/|\.html$/g, ""));
     Scorer.score = ([page, , , , score]) => {
       const place = names.indexOf(page.replace(/.*\//, ""));
@@ -97,8 +97,10 @@
     return marks.reduce((best, next) => (weight(next) > weight(best) ? next : best), marks[0]);
   }
 
+  // Sphinx searches on the same event, so this listens in the phase before.
+  addEventListener("DOMContentLoaded", () => window.Scorer && rankByReadingOrder(), true);
+
   addEventListener("DOMContentLoaded", () => {
-    if (window.Scorer) rankByReadingOrder();
     const passage = findPassage(new URLSearchParams(location.search).get(PARAMETER) ?? "");
     // After Back or a reload, the browser returns to where the reader was.
     if (performance.getEntriesByType("navigation")[0]?.type !== "navigate") return;

@@ -138,6 +138,19 @@ def test_the_first_search_result_opens_at_the_marked_term(page, site, query):
     assert any(query.lower() in " ".join(text.lower().split()) for text in seen)
 
 
+@pytest.mark.parametrize(
+    ("query", "meaning"),
+    [("IRS", "intelligent reflecting surface (IRS)"), ("rsi", "residual self-interference (RSI)")],
+)
+def test_an_abbreviation_leads_to_where_the_book_first_explains_it(page, site, query, meaning):
+    page.goto(f"{(site / 'search.html').as_uri()}?q={query}")
+    page.locator("#search-results a").first.click()
+    page.wait_for_url("**/book/intro.html*")
+    settle(page)
+    seen = page.locator("mark.found").evaluate_all(IN_VIEW)
+    assert any(meaning in " ".join(text.split()) for text in seen)
+
+
 @pytest.fixture
 def passages(tmp_path):
     script = (BOOK.root / "book/_static/landing.js").as_uri()

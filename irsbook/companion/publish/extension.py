@@ -1,4 +1,4 @@
-"""A Sphinx extension: each figure's numbers to download, and sound links from the source pages."""
+"""A Sphinx extension: figures' numbers, abbreviations in the search, and source pages' links."""
 
 import re
 from pathlib import Path
@@ -13,10 +13,22 @@ _BACK_LINK = re.compile(r'(id="(?P<name>[^"]+)">\s*<a class="viewcode-back" href
 
 def setup(app: Sphinx) -> dict[str, bool]:
     """Register the extension."""
+    app.connect("doctree-read", _index_abbreviations, priority=300)
     # Before Sphinx collects the files to download, and renames those of the images.
     app.connect("doctree-read", _offer_numbers, priority=400)
     app.connect("html-page-context", _mend_back_links)
     return {"parallel_read_safe": True}
+
+
+def _index_abbreviations(_app: Sphinx, doctree: nodes.document) -> None:
+    """Index each paragraph that introduces one, as in "(IRS)". The search puts the index first."""
+    for paragraph in list(doctree.findall(nodes.paragraph)):
+        prose = "".join(child for child in paragraph.children if isinstance(child, nodes.Text))
+        for word in re.findall(r" \(([A-Z]{3,})\)", prose):
+            if (anchor := f"about-{word.lower()}") not in doctree.ids:
+                paragraph["ids"].append(anchor)
+                doctree.ids[anchor] = paragraph
+                doctree += addnodes.index(entries=[("single", word, anchor, "main", None)])
 
 
 def _offer_numbers(app: Sphinx, doctree: nodes.document) -> None:
