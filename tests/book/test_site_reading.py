@@ -106,6 +106,15 @@ def test_the_menu_opens_on_a_phone(page, site):
     page.wait_for_url("**/water_filling.html", wait_until="commit")
 
 
+def test_the_keyboard_shows_where_it_is_in_the_header(page, site):
+    page.set_viewport_size(PHONE)
+    page.goto((site / "book/running.html").as_uri())
+    page.keyboard.press("Tab")
+    for button in (".bd-header-article .primary-toggle", ".dropdown-download-buttons > button"):
+        page.locator(button).focus()
+        expect(page.locator(button)).to_have_css("outline-style", "solid")
+
+
 def test_figures_keep_their_colours_on_white_in_the_dark_theme(page, site):
     page.goto((site / "book/water_filling.html").as_uri())
     page.evaluate("document.documentElement.dataset.theme = 'dark'")
