@@ -124,3 +124,19 @@ def npz(name="c.npz", **variables):
 def reading_of(source, axes=None, **options):
     """The reading of one source as both hops, with its notes."""
     return read_channels([], [("H1", source), ("H2", source)], axes, **options)
+
+
+def write_lab(folder):
+    """A leak under patterns of three 1-bit elements, as files for the chapter's parameters."""
+    hops, bits = {"H1": [[1e-4]], "H2": [[1e-4]]}, (np.arange(8)[:, None] >> np.arange(3)) % 2
+    leaks = 0.01 + (-1) ** bits @ np.array([0.004, 0.003j, -0.005])
+    np.savez(folder / "lab.npz", **hops, self_interference=leaks[:, None, None], patterns=bits)
+    np.savez(folder / "again.npz", **hops, self_interference=[[0.004]])
+    np.save(folder / "states.npy", [0.9j, -0.5])
+    names = {
+        "channel_file": "lab.npz",
+        "settings_file": "lab.npz:patterns",
+        "states_file": "states.npy",
+        "remeasured_file": "again.npz",
+    }
+    return {parameter: str(folder / name) for parameter, name in names.items()}

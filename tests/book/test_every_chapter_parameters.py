@@ -16,6 +16,7 @@ from unittest import mock
 import matplotlib as mpl
 import numpy as np
 import pytest
+from channel_files import write_lab
 from matplotlib.backend_bases import RendererBase
 from matplotlib.figure import Figure
 from sample_book import write_sample_book
@@ -228,6 +229,11 @@ def test_parameter_has_an_effect(chapter, name, tmp_path):
         recordings = 1e-5 * np.random.default_rng(0).normal(size=(40, 4, 4))
         np.save(tmp_path / "recordings.npy", recordings)
         candidates = [str(tmp_path / "recordings.npy")]
+    elif name in ("settings_file", "states_file", "remeasured_file"):
+        files = write_lab(tmp_path)
+        setting, candidates = {"channel_file": files["channel_file"]}, [files[name]]
+        if name != "settings_file":
+            setting["settings_file"] = files["settings_file"]
     elif name == "design_file":
         candidates = [str(tmp_path / "design.npz")]
     else:

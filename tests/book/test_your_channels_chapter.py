@@ -7,6 +7,7 @@ from unittest import mock
 import matplotlib as mpl
 import numpy as np
 import pytest
+from channel_files import write_lab
 
 import irsbook
 from irsbook import radio
@@ -86,24 +87,71 @@ def test_the_axes_hold_for_the_recordings_too(tmp_path):
     np.testing.assert_allclose(np.squeeze(shown["links"].self_interference), leak, rtol=1e-5)
 
 
-def test_an_existing_file_is_not_replaced(tmp_path):
-    earlier = tmp_path / "design.npz"
-    np.savez(earlier, mine=1)
-    before = earlier.read_bytes()
-    with pytest.raises(FileExistsError, match="design_file"):
-        run(design_file=earlier, realizations=1)
-    assert earlier.read_bytes() == before
+def test_only_an_earlier_design_is_replaced(tmp_path):
+    mine, ours = tmp_path / "mine.npz", tmp_path / "design.npz"
+    np.savez(mine, gains=1)
+    before = mine.read_bytes()
+    with pytest.raises(ValueError, match="^design_file = .*will not replace"):
+        run(design_file=mine)
+    assert mine.read_bytes() == before
+    for power in (0.1, 0.2):
+        run(
+            channel_file=write_lab(tmp_path)["remeasured_file"], design_file=ours, relay_power=power
+        )
+    assert open_design(ours).budget.relay_power == 0.2
+
+
+def test_a_labs_files_lead_from_a_prediction_to_a_guarantee(tmp_path):
+    files, saved = write_lab(tmp_path), tmp_path / "design.npz"
+    again, _ = files.pop("remeasured_file"), files.pop("states_file")
+    shown = run(**files, design_file=saved, rsi_bound=0)
+    assert shown["kind"] == "Predicted" and open_design(saved).predicted
+    leak = shown["known"].at(shown["design"].irs_reflections).self_interference
+    assert abs(leak.item()) == pytest.approx(abs(0.001 + 0.003j))
+
+    shown = run(**files, design_file=saved, rsi_bound=0, remeasured_file=again)
+    assert shown["kind"] == "Guaranteed" and not open_design(saved).predicted
+    true = radio.full_duplex(irsbook.load_channels(again), shown["budget"], shown["front_end"])
+    assert np.load(saved)["radio_rate"] == pytest.approx(true.rate)
+
+
+def test_a_file_with_coupling_and_a_direct_path_is_designed_with_them(tmp_path):
+    surface = {"H_RI": 0.05 * gaussian(0, 2, 1), "H_IR": 0.05 * gaussian(1, 1, 2)}
+    more = {"irs_coupling": [[0, 0.4j], [0.4j, 0]], "source_destination": [[1e-5]]}
+    links = {"H1": [[1e-4]], "H2": [[1e-4]], "self_interference": [[0.01]], **surface, **more}
+    np.savez(tmp_path / "lab.npz", **links)
+    shown = run(channel_file=tmp_path / "lab.npz", hardware="1bit")
+    design, true = shown["design"], irsbook.load_channels(tmp_path / "lab.npz")
+    sent = design.source_covariance, design.relay_covariance, design.irs_setting
+    assert radio.score(true, design.budget, design.front_end, *sent).rate == pytest.approx(
+        design.rate
+    )
 
 
 @pytest.mark.parametrize(
     ("values", "message"),
     [
         ({"coverage": 1}, "coverage must be"),
+        ({"coverage": 1 - 1e-12}, "^coverage = 0.999999999999: .*memory"),
         ({"rsi_bound": "-90 dBm"}, "rsi_bound must be in another unit"),
         ({"source_power": "23 dB", "relay_noise": "-92 dBm"}, "dBm"),
+        ({"transmitter_noise_db": 35}, "transmitter_noise_db"),
+        ({"realizations": 10**7}, "^realizations = 10000000, .*memory"),
+        ({"design_file": "design.csv"}, "^design_file = 'design.csv': .*must end in"),
+        ({"recordings_file": "absent.npy"}, "^recordings_file = 'absent.npy': .*No such file"),
+        ({"recordings_file": "states.npy"}, "^recordings_file = 'states.npy': "),
+        ({"settings_file": "lab.npz:patterns"}, "need a channel_file"),
+        ({"channel_file": "states.npy"}, "^channel_file = 'states.npy': found no source_relay"),
+        ({"channel_file": "lab.npz", "axes": "up,down"}, "axes = 'up,down': axes must list"),
+        ({"channel_file": "lab.npz", "settings_file": "states.npy"}, "^settings_file = 'states"),
+        ({"channel_file": "lab.npz", "states_file": "absent.s1p"}, "^states_file = 'absent.s1p'"),
+        ({"channel_file": "lab.npz", "remeasured_file": "again.npz"}, "^remeasured_file = .*batch"),
     ],
 )
-def test_a_mistaken_parameter_stops_the_chapter_at_its_top(values, message):
+def test_a_mistaken_parameter_stops_the_chapter_at_its_top(tmp_path, monkeypatch, values, message):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(irsbook, "full_duplex", lambda *_, **__: pytest.fail("it began to solve"))
+    write_lab(tmp_path)
     with pytest.raises(ValueError, match=message) as caught:
         run(**values)
-    assert caught.typename == "ParameterError"
+    assert caught.typename == "ParameterError" and "\n" not in str(caught.value)
