@@ -19,6 +19,7 @@ parts:
       - file: book/stream_cancellation
       - file: book/real_surface
       - file: book/real_radio
+      - file: book/surface_or_shield
       - file: book/conclusion
   - caption: Appendices
     numbered: 1

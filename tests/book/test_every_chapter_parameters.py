@@ -45,6 +45,13 @@ SMALLER_GRIDS = {
         "bandwidths_mhz": [100],
         "transmitter_noises_db": [-65],
     },
+    "surface_or_shield": {
+        "antennas": [2, 2, 2, 2],
+        "subcarriers": 2,
+        "realizations": 1,
+        "surface_side": 2,
+        "surface_sides": [1],
+    },
     "stream_cancellation": {"antennas": [2, 3, 3, 2], "irs_sizes": [0, 4, 12, 24]},
 }
 EACH_END = ("source_power", "relay_power")

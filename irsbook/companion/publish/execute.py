@@ -23,6 +23,7 @@ _KERNEL = {"name": "python3", "display_name": "Python 3", "language": "python"}
 _AT_ONCE = min(4, 2 * (os.cpu_count() or 1))
 # These start first, so that none of them runs alone at the end.
 LONGEST = (
+    "surface_or_shield",
     "real_radio",
     "irs_impact",
     "reproduction",
