@@ -20,7 +20,7 @@ class LeftOut:
 
     def __init__(self, root: Path, targets: Targets) -> None:
         contents = read_yaml(root / "_toc.yml")
-        globbed = (f for page in listed_pages(contents, ("glob",)) for f in root.glob(page))
+        globbed = (str(f) for page in listed_pages(contents, ("glob",)) for f in root.glob(page))
         listed = {Path(page).stem for page in (*listed_pages(contents), *globbed)}
         # The book that came with the package knows the pages whose files a reader has deleted.
         files = [*bundled_root().glob("book/*"), *root.glob("book/*")]
