@@ -123,7 +123,8 @@ def _notes(reading: Reading, stored: StoredDesign) -> Iterator[str]:
 
 
 def _text(record: dict[str, Any]) -> str:
-    design = [f"  {name:<18} from {source}" for name, source in record["design"].items()]
+    width = max(18, *map(len, record["design"]))
+    design = [f"  {name:<{width}} from {source}" for name, source in record["design"].items()]
     rows = {row: record["radio"][name] for name, row in _ROWS.items() if name in record["radio"]}
     if "prediction" in record:
         rows = {row.replace("guaranteed", "predicted"): rates for row, rates in rows.items()}

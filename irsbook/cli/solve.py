@@ -33,7 +33,12 @@ def add_parser(commands: "argparse._SubParsersAction") -> None:
         "Any of the first four selects the design for a real radio. So do --settings, files of"
         " states, an irs_coupling and a source_destination.",
     ).add_argument
-    add("--effort", type=float, metavar="N", help="multiplies its search's steps (default: 1)")
+    add(
+        "--effort",
+        type=float,
+        metavar="N",
+        help="lengthens its search, for a better optimum (default: 1)",
+    )
     _add_design(parser)
     add = parser.add_argument_group("proof").add_argument
     add("--certify", action="store_true", help="prove how near the optimum the powers are")
