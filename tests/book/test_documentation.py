@@ -1,23 +1,21 @@
-"""The code in the README and the Markdown pages runs, and the API page is complete."""
+"""The README's code runs, the API page is complete, and the pages' numbers are the chapters'."""
 
 import re
 from pathlib import Path
 
-import nbformat
 import pytest
-from nbformat.v4 import new_code_cell, new_notebook, new_output
 
 import irsbook
 import irsbook.companion.studies
-from irsbook.companion.publish.sources import Book, Chapter
+from irsbook.companion.publish.quotes import quotables_of
+from irsbook.companion.publish.sources import Book
 
 ROOT = Path(__file__).parents[2]
 
 
-@pytest.mark.parametrize("page", ["README.md", "book/intro.md"])
-def test_the_first_example_prints_what_the_page_shows(page, capsys):
+def test_the_first_example_prints_what_the_readme_shows(capsys):
     example = r"```python\n(.*?)```\n\n```text\n(.*?)```"
-    code, shown = re.search(example, (ROOT / page).read_text("utf-8"), re.DOTALL).groups()
+    code, shown = re.search(example, (ROOT / "README.md").read_text("utf-8"), re.DOTALL).groups()
     exec(code, names := {})
     assert names["design"].converged.all()
     assert capsys.readouterr().out == shown
@@ -40,40 +38,21 @@ def test_the_page_on_speed_has_the_tables_that_the_benchmarks_print(monkeypatch)
     assert headings == [row(next(benchmark())) for benchmark in BENCHMARKS]
 
 
-def numbers(text):
-    """The numbers that a reader sees, in order."""
-    without_links = re.sub(r"\]\([^)]*\)", "]", text)
-    return re.findall(r"(?<![\w.])\d+(?:\.\d+)?", without_links)
+QUOTING = ["README.md", "book/intro.md", "book/conclusion.md"]
 
 
-def is_supported(finding, chapter):
-    """Whether each sentence has its numbers, in their order, from one computed paragraph."""
-    outputs = (output for cell in chapter.read().cells for output in cell.get("outputs", []))
-    texts = (output.get("data", {}).get("text/markdown", "") for output in outputs)
-    passages = [passage for text in texts for passage in text.split("\n\n") if passage[:1] != "|"]
-
-    def is_drawn_from(sentence, passage):
-        unused = iter(numbers(passage))
-        return all(number in unused for number in numbers(sentence))
-
-    sentences = re.split(r"(?<=\.)\s", finding)
-    return all(any(is_drawn_from(s, passage) for passage in passages) for s in sentences)
+@pytest.mark.parametrize("page", QUOTING)
+def test_a_page_quotes_what_its_chapters_store(page):
+    """If it does not, run `irsbook refresh --no-run`."""
+    text = (ROOT / page).read_text("utf-8")
+    notebooks = {name: chapter.read() for name, chapter in Book(ROOT).chapters.items()}
+    quoted = re.findall(r'<data value="(\w+)\.(\w+)">(.*?)</data>', text)
+    assert len(quoted) == text.count("<data") > 5
+    for chapter, name, shown in quoted:
+        assert quotables_of(notebooks[chapter])[name] == shown
 
 
-@pytest.mark.parametrize("page", ["README.md", "book/intro.md", "book/conclusion.md"])
-def test_a_finding_repeats_numbers_that_its_chapter_computes(page):
-    findings = re.findall(r"^\d\. (.*(?:\n   .*)*)", (ROOT / page).read_text("utf-8"), re.M)
-    assert len(findings) >= 3
-    for finding in findings:
-        chapter = Book(ROOT).chapter(re.search(r"(\w+)\.ipynb", finding)[1])
-        assert is_supported(finding, chapter), finding
-
-
-def test_numbers_that_are_swapped_or_from_different_passages_support_nothing(tmp_path):
-    said = "Joint carries 7.29 bit, and the paper's 5.87.\n\nHalf duplex carries 6.40."
-    cell = new_code_cell(outputs=[new_output("display_data", {"text/markdown": said})])
-    nbformat.write(new_notebook(cells=[cell]), tmp_path / "sample.ipynb")
-    chapter = Chapter(tmp_path / "sample.ipynb")
-    assert is_supported("It has 7.29 against 5.87. Taking turns gives 6.40.", chapter)
-    assert not is_supported("It has 5.87 against 7.29.", chapter)
-    assert not is_supported("It has 7.29 against 6.40.", chapter)
+@pytest.mark.parametrize("page", QUOTING[1:])
+def test_the_front_and_the_closing_page_hold_no_number_of_their_own(page):
+    unquoted = re.sub(r"<data .*?</data>|\]\([^)]*\)", "", (ROOT / page).read_text("utf-8"))
+    assert not re.findall(r".{0,30}\d.{0,30}", unquoted)

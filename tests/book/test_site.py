@@ -71,3 +71,12 @@ def test_the_api_links_to_its_source(site):
     assert all(entry.select(".viewcode-link") for entry in page.select("dl.function > dt"))
     link = page.select_one("[id='irsbook.full_duplex'] a[href*='_modules']")["href"]
     assert "max_iterations" in (site / "book" / link.partition("#")[0]).read_text("utf-8")
+
+
+@pytest.mark.parametrize("name", ["intro", "conclusion"])
+def test_a_page_shows_the_numbers_of_the_same_build_as_its_chapters(site, name):
+    quotes = parsed(site / f"book/{name}.html").select("data")
+    assert len(quotes) > 5
+    for quote in quotes:
+        chapter, value = quote["value"].split(".")
+        assert quote.text == parsed(site / f"book/{chapter}.html").find("data", value=value).text

@@ -17,6 +17,7 @@ from irsbook.companion.publish.sources import Book, tags
 CHAPTERS = Book.bundled().chapters
 LUCK = 0.3  # bit; under other BLAS kernels, the chapters' rates move by up to 0.2
 DECIMAL = re.compile(r"[-+]?\d+\.\d+")
+DECIBELS = re.compile(r"[Aa]bout (\d*[05]) dB")  # a surface's worth, which is given in steps of 5
 ROUNDED = re.compile(r'[Aa]bout(?:\s|\\n)+(?:<data value="\w+">)?(\d+)(?![.\d]*\d)')
 
 
@@ -33,9 +34,9 @@ def shown(notebook):
 
 
 def roughly_equal(new, old):
-    """The same words, decimals within LUCK, and rounded numbers within 1."""
+    """The same words, decimals within LUCK, and rounded numbers within one step."""
     texts = [str(new), str(old)]
-    for pattern, tolerance in ((ROUNDED, 1), (DECIMAL, LUCK + 1e-9)):
+    for pattern, tolerance in ((DECIBELS, 5), (ROUNDED, 1), (DECIMAL, LUCK + 1e-9)):
         found, stored = ([float(x) for x in pattern.findall(text)] for text in texts)
         if found != pytest.approx(stored, abs=tolerance):
             return False
@@ -61,9 +62,11 @@ def test_a_search_may_end_a_little_apart_but_its_verdict_may_not():
     assert not roughly_equal("beats it by 0.1 bit", "loses to it by 0.1 bit")
 
 
-def test_only_a_rounded_number_may_move_by_one():
+def test_only_a_rounded_number_may_move_by_one_step():
     assert roughly_equal(["about\n30 bit"], ["about\n31 bit"])
     assert roughly_equal('about <data value="a">30</data>', 'about <data value="a">31</data>')
+    assert roughly_equal("about 15 dB", "about 20 dB")
+    assert not roughly_equal("about 15 dB", "about 25 dB")
     assert not roughly_equal("about 30 bit", "about 32 bit")
     assert not roughly_equal("about 30.1 bit", "about 31.1 bit")
     assert not roughly_equal("30 elements", "31 elements")
