@@ -6,7 +6,6 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, fields, replace
 from functools import partial
-from importlib import metadata
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -14,12 +13,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irsbook import radio
+from irsbook import __version__, radio
 from irsbook._runtime import checks
 from irsbook._runtime.arrays import Reals
 from irsbook.companion.studies.monte_carlo import sample_points
 from irsbook.companion.studies.tables import summarise
 from irsbook.files.writing import replacing
+from irsbook.radio.batch import Batch
+from irsbook.radio.given_setting import fitting_hardware
 from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
 
 DUPLEX = ("full", "half", "half_all_antennas")
@@ -118,11 +119,11 @@ def sweep_scene(
     points = [_changed(usual, field, value) for value in values]
     if not points or not modes:
         raise ValueError(f"{'duplex' if points else 'values'} is empty")
-    for point in points:
-        point.scene.channels()  # A layout that cannot be is refused before the long work.
-
     labels, cases = zip(*_rows(points, field, modes, kinds), strict=True)
     distinct = list(dict.fromkeys(cases))
+    for case in distinct:  # A layout or a table that cannot be is refused before the long work.
+        batch = Batch(case.scene.channels(), case.scene.budget, case.front_end, wideband=True)
+        fitting_hardware(case.hardware, batch)
     rates = sample_points(
         _rates,
         distinct,
@@ -244,5 +245,5 @@ def _file(folder: Path, case: _Case, start: int, count: int) -> Path:
     """Where some draws' rates are kept. The name changes with all that decides them."""
     states = np.asarray(case.hardware.states).tolist()
     relay = case.scene, case.front_end, case.hardware.name, states, case.full_duplex
-    key = repr((metadata.version("irsbook"), relay, case.seed, start, count))
+    key = repr((__version__, relay, case.seed, start, count))
     return folder / f"rates-{hashlib.sha256(key.encode()).hexdigest()[:24]}.npy"

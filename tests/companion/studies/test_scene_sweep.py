@@ -13,6 +13,7 @@ from irsbook import radio
 from irsbook.companion.publish.sources import Book
 from irsbook.companion.studies import scene_sweep
 from irsbook.companion.studies.scene_sweep import sweep_scene
+from irsbook.surface import resonant_states
 
 SCENE = radio.Scene(antennas=(1, 2, 1, 1), elements=4, subcarriers=2, isolation_db=60)
 BARE = replace(SCENE, elements=0)
@@ -78,6 +79,8 @@ def test_the_hardware_can_be_swept():
         (("transmitter_noise", [-35]), {}, "write '-35dB'"),
         (("source_distance", [100, 0.001]), {}, "raise source_distance"),
         (("power_dbm", [1]), {"duplex": "both"}, "duplex must be one of"),
+        (("elements", [4, 9]), {"hardware": np.ones((1, 4, 2))}, "table of shape"),
+        (("bandwidth_mhz", [9]), {"hardware": np.ones((2, 1, 2))}, "subcarriers of one band"),
         (("hardware", ["1bit"]), {"hardware": ["1bit", "2bit"]}, "takes its kinds as values"),
         (("power_dbm", [1]), {"hardware": {}}, "hardware is empty"),
         (("power_dbm", [1]), {"resume": True}, "resume must be the name of a folder"),
@@ -102,7 +105,7 @@ def test_the_books_ten_lines_write_two_figures_with_their_numbers(tmp_path, monk
     monkeypatch.setattr("irsbook.sweep_scene", at_a_small_size)
     monkeypatch.chdir(tmp_path)
     exec(code, {})
-    assert sorted(path.suffix for path in tmp_path.iterdir()) == [".csv", ".csv", ".pdf", ".pdf"]
+    assert sorted(path.suffix for path in tmp_path.glob("*.*")) == [".csv", ".csv", ".pdf", ".pdf"]
 
 
 def test_kinds_of_hardware_share_their_draws_and_the_curve_without_a_surface():
@@ -176,3 +179,13 @@ def test_a_bad_place_to_resume_from_is_named(solved, tmp_path):
     kept.write_bytes(b"")
     with pytest.raises(ValueError, match=f"{kept.name} is damaged"):
         run(duplex="full", resume=tmp_path)
+
+
+def test_tables_of_states_are_kinds_of_hardware():
+    tables = [resonant_states(SCENE.frequencies, 3.5e9, loss_db=loss) for loss in (1, 6)]
+    swept = run(hardware=tables, duplex="full", realizations=1)
+    assert swept["hardware"].tolist() == ["table 1", "table 2", "none"]
+    scene = replace(SCENE, power_dbm=10)
+    options = {"hardware": tables[1], "wideband": True}
+    design = radio.full_duplex(scene.channels(), scene.budget, FRONT_END, **options)
+    assert swept["rate"][1] == pytest.approx(design.rate)
