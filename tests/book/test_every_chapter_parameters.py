@@ -46,11 +46,11 @@ SMALLER_GRIDS = {
         "transmitter_noises_db": [-65],
     },
     "surface_or_shield": {
-        "antennas": [2, 2, 2, 2],
-        "subcarriers": 2,
+        "antennas": [1, 2, 1, 1],
+        "subcarriers": 1,
         "realizations": 1,
         "surface_side": 2,
-        "surface_sides": [1],
+        "surface_sides": [2],
     },
     "stream_cancellation": {"antennas": [2, 3, 3, 2], "irs_sizes": [0, 4, 12, 24]},
 }
