@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Complexes, Reals, adjoint
 from irsbook._runtime.parallel import checkpoint
@@ -84,7 +85,7 @@ class Cost:
 
     def uncoupled(self) -> "Cost":
         """The cost as if nothing coupled."""
-        return replace(self, panel=replace(self.panel, coupling=None))
+        return replace(self, panel=self.panel.uncoupled())
 
     def quadratic(self) -> Quadratic:
         """The same, as a problem in a setting that reflects alike on all subcarriers."""
@@ -130,10 +131,18 @@ class Tangent(NamedTuple):
             matrix += (adjoint(a) @ a) * (b.conj() @ b.mT)
         return matrix
 
+    def scaled(self, factors: NDArray) -> "Tangent":
+        """The sum for the change ``factors`` times d, with a factor for each subcarrier and element."""
+        return self._replace(inward=self.inward * factors[:, :, None, :, None])
+
+    def root(self) -> Complexes:
+        """A row for each element: what its d adds to the residual's entries."""
+        outward, inward = np.moveaxis(self.outward, -1, 1), np.moveaxis(self.inward, -2, 1)
+        return (outward[..., None] * inward[..., None, :]).reshape(*outward.shape[:2], -1)
+
     def factors(self, theta: Complexes) -> tuple[Complexes, Complexes, Complexes]:
         """The sum in the setting ``theta`` + d, as the parts of a leak with one column."""
-        outward, inward = np.moveaxis(self.outward, -1, 1), np.moveaxis(self.inward, -2, 1)
-        root = (outward[..., None] * inward[..., None, :]).reshape(*outward.shape[:2], -1)
+        root = self.root()
         used = root.any(axis=(0, 1))
         root = np.ascontiguousarray(root[..., used])
         leak = self.residual.reshape(len(root), 1, -1)[..., used] - theta @ root

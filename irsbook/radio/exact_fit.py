@@ -4,20 +4,24 @@ The methods are those of :mod:`irsbook.surface`. But each step works the links o
 judged by the true cost.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Complexes, Reals
 from irsbook.radio.curvature import Cost
-from irsbook.radio.exact_walk import walk
+from irsbook.radio.exact_beam import beam_search
+from irsbook.radio.exact_walk import Numbers, walk
 from irsbook.radio.panel import Rows
 from irsbook.surface.continuous import interior_point, levenberg_marquardt
 from irsbook.surface.hardware import nearest_state, pick_states
 from irsbook.surface.quadratics import LeakQuadratic, Slope
-from irsbook.surface.states import stage_numbers
+from irsbook.surface.states import fitted_circles, stage_numbers
+
+# The most elements that the beam rounds. Its time grows with their cube.
+_BEAM_ELEMENTS = 64
 
 
 def fit_phases(cost: Cost, theta: Complexes, steps: int) -> Complexes:
@@ -34,21 +38,26 @@ def fit_amplitudes(cost: Cost, theta: Complexes) -> Complexes:
 
 
 def fit_states(
-    cost: Cost,
-    table: Complexes,
-    phases: Sequence[Complexes],
-    starts: Sequence[Complexes],
-    steps: int,
-    seed: int,
+    cost: Cost, table: Complexes, phases: Complexes, width: int, steps: int
 ) -> Complexes:
-    """The best that tabu searches find, from each start and from each of ``phases``, rounded."""
-    numbers = [_round_in_turn(cost, table, some) for some in phases]
-    numbers += [row_numbers(table, theta) for theta in starts]
-    ends = [walk(cost, table, start, steps, seed) for start in numbers]
-    return cheapest(cost, [pick_states(table, end[:, None]) for end in ends])
+    """Round ``phases`` in stages, and the weakest elements anew by a beam. Walk on from both."""
+    table = _for_each_element(table, phases)
+    centre, radius, places = fitted_circles(table)
+    circles = _OnCircles(cost, *(np.tile(part, (len(phases), 1, 1)) for part in (centre, radius)))
+    stages = min(1 + phases.shape[1] // 12, 8)
+    stage_of = stage_numbers(circles.strengths() + 1e-200, stages)
+    rounded = _round_in_turn(circles, places, table, phases, stage_of)
+    last = np.argsort(stage_of, axis=1, kind="stable")[:, -_BEAM_ELEMENTS:]
+    beamed = [beam_search(cost[[k]], table, rounded[k], last[k], width) for k in range(len(last))]
+    return cheapest(cost, [_walks(cost, table, start, steps) for start in (rounded, beamed)])
 
 
-def row_numbers(table: Complexes, theta: Complexes) -> NDArray[np.int64]:
+def refit_states(cost: Cost, table: Complexes, theta: Complexes, steps: int) -> Complexes:
+    """The best setting on a walk from ``theta``."""
+    return _walks(cost, _for_each_element(table, theta), row_numbers(table, theta), steps)
+
+
+def row_numbers(table: Complexes, theta: Complexes) -> Numbers:
     """The number of each element's state, from what it reflects in the whole band."""
     distances = [np.abs(theta - state).sum(axis=1) for state in np.moveaxis(table, -1, 0)]
     return np.argmin(distances, axis=0)
@@ -83,39 +92,35 @@ class _OnCircles:
         return (alone * np.abs(self.radius) ** 2).sum(axis=1)
 
     def near(self, z: Complexes) -> LeakQuadratic | Slope:
-        tangent = self.whole.near(self.reflections(z))
-        tangent = tangent._replace(inward=tangent.inward * self.radius[:, :, None, :, None])
+        tangent = self.whole.near(self.reflections(z)).scaled(self.radius)
         if tangent.small:
             return Slope(tangent.matrix(), tangent.gradient().sum(axis=1))
         return LeakQuadratic(*tangent.factors(z[:, None]))
 
 
-def _round_in_turn(cost: Cost, table: Complexes, phases: Complexes) -> NDArray[np.int64]:
+def _for_each_element(table: Complexes, theta: Complexes) -> Complexes:
+    return np.broadcast_to(table, (len(table), theta.shape[-1], table.shape[-1]))
+
+
+def _walks(cost: Cost, table: Complexes, starts: Iterable[Numbers], steps: int) -> Complexes:
+    ends = [walk(cost[[k]], table, start, steps) for k, start in enumerate(starts)]
+    return pick_states(table, np.array(ends)[:, None])
+
+
+def _round_in_turn(
+    circles: _OnCircles, places: Complexes, table: Complexes, phases: Complexes, stage_of: Reals
+) -> Numbers:
     """Give states to the strongest elements first, and let the others make up for the error.
 
-    Until it is rounded, an element moves on the circle that fits its states on each subcarrier.
-    It then takes its exact row of the table.
+    Until it is rounded, an element moves on its circles. It then takes its exact row of the table.
     """
-    count, elements = phases.shape
-    table = np.broadcast_to(table, (len(table), elements, table.shape[-1]))
-    centre = table.mean(axis=-1)
-    spokes = table - centre[..., None]
-    middle = spokes[len(table) // 2]
-    places = middle / (middle.std(axis=-1, keepdims=True) + 1e-100)  # Each state's z.
-    radius = np.vecdot(places, spokes) / table.shape[-1]
-    circles = _OnCircles(cost, *(np.tile(part, (count, 1, 1)) for part in (centre, radius)))
-
-    stages = min(1 + elements // 12, 12)
-    stage_of = stage_numbers(circles.strengths() + 1e-200, stages)
-    phases = levenberg_marquardt(circles, phases, 12).theta
-    for stage in range(stages - 1):
+    turned = phases * np.exp(-1j * np.angle(circles.radius[:, len(table) // 2]))
+    z = levenberg_marquardt(circles, turned, 8).theta
+    for stage in range(int(stage_of.max())):
         rounded = (stage_of <= stage)[:, None]
-        states = pick_states(table, nearest_state(places, phases)[:, None])
-        circles = replace(
-            circles,
-            centre=np.where(rounded, states, centre),
-            radius=np.where(rounded, 0, radius),
-        )
+        states = pick_states(table, nearest_state(places, z)[:, None])
+        centre, radius = np.where(rounded, states, circles.centre), circles.radius * ~rounded
         free = (stage_of > stage).astype(float)
-        phases = levenberg_marquardt(circles, phases, 3, free, damping=0.03).theta
-    return nearest_state(places, phases)
+        fixed = _OnCircles(circles.whole, centre, radius)
+        z = levenberg_marquardt(fixed, z, 2, free, damping=0.03).theta
+    return nearest_state(places, z)

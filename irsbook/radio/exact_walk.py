@@ -1,54 +1,85 @@
-"""A tabu search among the states of a table, on a surface whose elements may couple."""
+"""A tabu search among the states of a table, on a surface whose elements may couple.
+
+With G = (I - SΘ)⁻¹ S, a change of element m by c acts like one by d = c / (1 - c G_mm) on links that
+do not couple. So the cost of every single change is known exactly. After the change, the links and
+G each gain a term of rank one, by the formula of Sherman and Morrison.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
 
-from irsbook._runtime.arrays import Complexes
+from irsbook._runtime.arrays import Complexes, Reals
+from irsbook._runtime.parallel import checkpoint
 from irsbook.radio.curvature import Cost
 from irsbook.surface.hardware import pick_states
 from irsbook.surface.states import tenures
 
+Numbers = NDArray[np.int64]
 
-def walk(
-    cost: Cost, table: Complexes, start: NDArray[np.int64], steps: int, seed: int
-) -> NDArray[np.int64]:
-    ends = [
-        _walk(cost[np.array([k])], table, start[k].copy(), steps, seed) for k in range(len(start))
-    ]
-    return np.array(ends)
+# A change that would build the waves up by more than this is too near a resonance.
+_BUILD_UP = 30
 
 
-def _walk(cost, table, numbers, steps, seed):
-    size = len(numbers)
-    table = np.broadcast_to(table, (len(table), size, table.shape[-1]))
-    theta = pick_states(table, numbers[None]).copy()
-    tangent = cost.near(theta[None])
-    residual, outward, inward = (part[0] for part in tangent)
-    coupling = cost.panel.coupling
-    if coupling is not None:
-        echo = np.linalg.solve(np.eye(size) - coupling[0] * theta[:, None], coupling[0])
-    best, resting, above = numbers.copy(), np.zeros(size, int), 0.0
-    for step, tenure in enumerate(tenures(size, steps, seed)):
-        change = table - theta[..., None]
-        if coupling is not None:
-            change = change / (1 - change * np.einsum("fmm->fm", echo)[..., None])
-        rise = 2 * (change.conj() * tangent.gradient()[0, ..., None]).real
-        rise = (rise + tangent.strengths()[0, ..., None] * np.abs(change) ** 2).sum(axis=0)
-        rise[np.arange(size), numbers] = np.inf
-        rise[(resting > step)[:, None] & (rise >= -above - 1e-9)] = np.inf
-        m, state = np.unravel_index(rise.argmin(), rise.shape)
-        if rise[m, state] == np.inf:
+def walk(cost: Cost, table: Complexes, start: Numbers, steps: int) -> Numbers:
+    """One link's best states on a walk that changes one element at a time.
+
+    Each step makes the best change, even if it is for the worse. That element then rests for a
+    while, unless moving it would set a record.
+    """
+    best, walker = start, _Walker(cost, table, start)
+    resting, above_record = np.zeros(len(start), int), 0.0
+    for step, tenure in enumerate(tenures(len(start), steps)):
+        checkpoint()
+        rises = walker.rises()
+        rises[(resting > step)[:, None] & (rises > -above_record - 1e-9)] = np.inf
+        least = rises.min()
+        if least == np.inf:
             continue
-        d = change[:, m, state, None, None, None]
-        o, i = outward[..., m, None] * d, inward[..., m, None, :].copy()
-        residual += o * i
-        if coupling is not None:
-            row, column = echo[:, None, m].copy(), echo[:, :, m, None] * d[:, 0]
-            outward += o * row[:, None]
-            inward += column[:, None] * i
-            echo += column * row
-        numbers[m], theta[:, m], resting[m] = state, table[:, m, state], step + 1 + tenure
-        above += rise[m, state]
-        if above < -1e-9:
-            best, above = numbers.copy(), 0.0
+        # Of changes that differ by rounding alone, the first is taken on every machine.
+        element, state = np.argwhere(rises <= least + 1e-8 * abs(least))[0]
+        walker.move(element, state)
+        resting[element], above_record = step + 1 + tenure, above_record + least
+        if above_record < -1e-9:
+            best, above_record = walker.numbers.copy(), 0.0
     return best
+
+
+class _Walker:
+    """One link's states, and the cost of changing them."""
+
+    def __init__(self, cost: Cost, table: Complexes, numbers: Numbers) -> None:
+        self.numbers, self._table = numbers.copy(), table
+        self._theta = pick_states(table, numbers)
+        self._tangent, self._g = cost.near(self._theta[None]), None
+        if cost.panel.coupling is not None:
+            self._g = cost.panel.feedback(self._theta[None], np.arange(len(numbers)))[0]
+
+    def rises(self) -> Reals:
+        """What each element would add to the cost in each other state."""
+        d = self._changes()
+        rises = 2 * (d.conj() * self._tangent.gradient()[0, ..., None]).real
+        rises = (rises + self._tangent.strengths()[0, ..., None] * np.abs(d) ** 2).sum(axis=0)
+        rises[(d == 0).all(axis=0)] = np.inf
+        return rises
+
+    def move(self, m: int, state: int) -> None:
+        """Give element m a state."""
+        d = self._changes()[:, m, state, None, None]
+        self.numbers[m], self._theta[:, m] = state, self._table[:, m, state]
+        residual, outward, inward = (part[0] for part in self._tangent)
+        heard, sent = outward[..., m, None] * d[:, None], inward[..., m, None, :].copy()
+        residual += heard * sent
+        if self._g is not None:
+            row, column = self._g[:, m, None, :].copy(), self._g[:, :, m, None] * d
+            outward += heard * row[:, None]
+            inward += column[:, None] * sent
+            self._g += column * row
+
+    def _changes(self) -> Complexes:
+        """d for each subcarrier, element and state; 0 where there is none, or none is allowed."""
+        changes = self._table - self._theta[..., None]
+        if self._g is None:
+            return changes
+        loops = 1 - changes * np.linalg.diagonal(self._g)[..., None]
+        allowed = (np.abs(loops) > 1 / _BUILD_UP).all(axis=0)
+        return np.divide(changes, loops, np.zeros_like(loops), where=allowed)

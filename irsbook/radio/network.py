@@ -121,6 +121,18 @@ class Network:
         hops = [[path.plus(reflected, theta) for path in hop] for hop in self.hops]
         return Network(hops, self.front_end, self.rsi_bound)
 
+    def with_relay_at(self, gain: Reals) -> "Network":
+        """A network whose surface is set, with ``gain`` times the relay's power budget."""
+        factor = np.sqrt(gain)[:, None, None, None]
+
+        def scaled(path: Path) -> Path:
+            if path.transmitter == 0:
+                return path
+            return replace(path, channel=path.channel * factor, error_norm=path.error_norm * factor)
+
+        hops = [[scaled(path) for path in hop] for hop in self.hops]
+        return replace(self, hops=hops)
+
     def slot(self, hop: int, gain: Reals) -> "Network":
         """One hop with the other transmitter silent, and its own at ``gain`` times the power."""
         wanted, factor = self.hops[hop][0], np.sqrt(gain)[:, None, None, None]

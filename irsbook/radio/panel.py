@@ -13,9 +13,9 @@ from scipy.linalg.lapack import zgetrf, zgetrs
 
 from irsbook._runtime.arrays import Complexes
 from irsbook._runtime.parallel import checkpoint
-from irsbook.model.multiport import TOLERANCE, incident_waves
+from irsbook.model.multiport import TOLERANCE, coupled_inward, incident_waves
 
-Rows = NDArray[np.intp] | NDArray[np.bool_]
+Rows = NDArray[np.intp] | NDArray[np.bool_] | list[int]
 
 
 class Reflection(NamedTuple):
@@ -38,6 +38,10 @@ class Panel:
         coupling = None if self.coupling is None else self.coupling[rows]
         return Panel(self.outward[rows], self.inward[rows], coupling)
 
+    def uncoupled(self) -> "Panel":
+        """The same links with no coupling."""
+        return Panel(self.outward, self.inward)
+
     def reflect(self, theta: Complexes) -> Reflection:
         """For a search. A resonance reflects nothing here, so that no search is drawn to one."""
         outward, inward = self.outward, self.inward
@@ -48,6 +52,13 @@ class Panel:
                     self.outward[index], self.inward[index], self.coupling[index], own
                 )
         return Reflection((self.outward * theta[:, :, None]) @ inward, outward, inward)
+
+    def feedback(self, theta: Complexes, elements: NDArray[np.intp]) -> Complexes:
+        """G = (I - SΘ)⁻¹ S among some elements: what each gets back of a wave that one sends."""
+        if self.coupling is None:
+            return np.zeros((*self.inward.shape[:2], len(elements), len(elements)), np.complex128)
+        damped = (1 - 1e-12) * theta  # So that not even a resonance is singular.
+        return coupled_inward(self.coupling, damped, self.coupling[..., elements])[..., elements, :]
 
     def checked_channel(self, theta: Complexes) -> Complexes:
         """For a result: the same as :meth:`irsbook.Channels.at` gives, with a resonance refused."""

@@ -20,7 +20,7 @@ class Schedule:
     fade_in_levels: tuple[float, ...] = (3.0, 30.0, 300.0, 3000.0)
     fade_in: Round = Round(sharpness=4, steps=8)
     # The setting's starts. Rounding to states is partly luck, so it is tried from several phases.
-    scattered_roundings: int = 3
+    scattered_roundings: int = 0
     # A turn fits the setting, and then lets the transceivers follow: with the setting held, or
     # with its phases turning if they are free.
     turns: int = 12
@@ -33,8 +33,9 @@ class Schedule:
     finish: tuple[Round, ...] = (Round(4, 20), Round(16, 25), Round(64, 30), Round(256, 35))
 
     seed: int = 0
-    tabu: int = 1
-    exact_tabu_steps: int = 200
+    cap: float = 1.0
+    beam: int = 256
+    walk: int = 40
     coupled_steps: int = 30
 
     @classmethod

@@ -63,15 +63,7 @@ def _usual_starts(network: Network, hardware: Hardware, schedule: Schedule) -> l
     if hardware.states is None:
         settings = [_first_fit(cost, hardware, schedule)]
     else:
-        turned = _best_start(network, [_first_fit(cost, _PHASE, schedule)], _PHASE, schedule).plan
-        seeds = schedule.seed * schedule.scattered_roundings + np.arange(
-            schedule.scattered_roundings
-        )
-        tries = [scattered_phases(len(network), network.elements, seed) for seed in seeds]
-        cost = Cost.of(network, turned)
-        settings = [
-            _search_states(cost, hardware.states, [turned.theta[:, 0], *tries], [], schedule)
-        ]
+        settings = [_first_states(network, cost, hardware.states, schedule)]
     if _is_quadratic(cost, hardware.states):
         settings += [theta[:, None] for theta in _mid_band(network, hardware)]
     if hardware.absorbs:
@@ -131,29 +123,25 @@ def _first_fit(cost: Cost, hardware: Hardware, schedule: Schedule) -> Complexes:
     return theta if cost.panel.coupling is None else _refit(cost, hardware, theta, schedule)
 
 
+def _first_states(network: Network, cost: Cost, states: Complexes, schedule: Schedule) -> Complexes:
+    """States that cost little for the transceivers that free phases would get, with no coupling."""
+    simple = replace(network, panel=cost.panel.uncoupled())
+    turned = _best_start(simple, [_first_fit(cost.uncoupled(), _PHASE, schedule)], _PHASE, schedule)
+    cost = replace(Cost.of(simple, turned.plan), panel=cost.panel)
+    phases = turned.plan.theta[:, 0]
+    if schedule.seed:
+        phases = scattered_phases(*phases.shape, schedule.seed)
+    if _is_quadratic(cost, states):
+        return search_states(cost.quadratic(), states, [phases], width=schedule.beam)[:, None]
+    return exact_fit.fit_states(cost, as_table(states), phases, schedule.beam, schedule.walk)
+
+
 def _refit(cost: Cost, hardware: Hardware, theta: Complexes, schedule: Schedule) -> Complexes:
     """A setting that costs no more than ``theta``."""
-    if hardware.states is not None:
-        states = as_table(hardware.states)
-        phases = np.exp(1j * np.angle(theta - states.mean(axis=-1)))[:, len(states) // 2]
-        return _search_states(cost, hardware.states, [phases], [theta], schedule)
-    if cost.panel.coupling is None:
+    if _is_quadratic(cost, hardware.states):
         return fit(cost.quadratic(), hardware, theta[:, 0]).theta[:, None]
+    if hardware.states is not None:
+        return exact_fit.refit_states(cost, as_table(hardware.states), theta, schedule.walk)
     if hardware.name == "ideal":
         theta = exact_fit.fit_amplitudes(cost, theta)
     return exact_fit.fit_phases(cost, theta, schedule.coupled_steps)
-
-
-def _search_states(
-    cost: Cost,
-    states: Complexes,
-    phases: list[Complexes],
-    starts: list[Complexes],
-    schedule: Schedule,
-) -> Complexes:
-    if not _is_quadratic(cost, states):
-        steps = schedule.tabu * schedule.exact_tabu_steps
-        return exact_fit.fit_states(cost, as_table(states), phases, starts, steps, schedule.seed)
-    starts = [theta[:, 0] for theta in starts]
-    found = search_states(cost.quadratic(), states, phases, starts, schedule.tabu, schedule.seed)
-    return found[:, None]

@@ -60,7 +60,38 @@ def bisect(
 
 
 def _best_start(network: Network, schedule: Schedule) -> Outcome:
-    """Search a little from all streams, from fewer streams and from fewer antennas."""
+    """The best of a few starts against a loud leak.
+
+    Most depend on the relay's budget, and a generous one would put them far from the optimum. So
+    they are found under a cap, which the rounds that follow do not have.
+    """
+    gain = np.minimum(schedule.cap * _needed_power(network), 1)
+    capped = _faded_in(network.with_relay_at(gain), schedule)
+    source, relay = capped.plan.precoders
+    precoders = [source, relay * np.sqrt(np.tile(gain, 3))[:, None, None, None]]
+    outcomes = [replace(capped, plan=replace(capped.plan, precoders=precoders))]
+    if not network.front_end.subtracts_leak:
+        steering = plan_for(network, _null_steering(network))
+        outcomes += [improve(network, steering, rounds) for rounds in ([], [schedule.held])]
+    return best_of(outcomes, len(network))
+
+
+def _needed_power(network: Network) -> Reals:
+    """The share of its budget at which the relay's hop carries what a leak-free first hop does."""
+    first, second = (np.linalg.svdvals(hop[0].channel) ** 2 for hop in network.hops)
+
+    def rate(gains: Reals) -> Reals:
+        return np.log1p(gains / gains.shape[-1]).sum(axis=(1, 2))
+
+    def enough(log_gain: Reals) -> NDArray[np.bool_]:
+        return rate(second * np.exp(log_gain)[:, None, None]) > rate(first)
+
+    full = np.zeros(len(network))
+    return np.exp(bisect(enough, full - 50, full + 10, 40))
+
+
+def _faded_in(network: Network, schedule: Schedule) -> Outcome:
+    """Search a little from all streams, from fewer streams and from fewer antennas, in one batch."""
     count, second_hop = len(network), network.hops[1][0].channel
     source, relay = equal_powers(network)
     # Each direction in which the relay sends costs its receiver one, so the hops meet at half.
@@ -80,11 +111,7 @@ def _best_start(network: Network, schedule: Schedule) -> Outcome:
         louder = max(level, 300)
         soft = muffled(stacked, np.repeat([level, louder, louder], count))
         precoders = one_round(soft, plan_for(soft, precoders), schedule.fade_in)[0].precoders
-    plans = [improve(stacked, plan_for(stacked, precoders), [schedule.held])]
-    if not network.front_end.subtracts_leak:
-        steering = plan_for(network, _null_steering(network))
-        plans += [improve(network, steering, rounds) for rounds in ([], [schedule.held])]
-    return best_of(plans, count)
+    return improve(stacked, plan_for(stacked, precoders), [schedule.held])
 
 
 def _null_steering(network: Network) -> list[Complexes]:

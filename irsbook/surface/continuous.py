@@ -108,7 +108,7 @@ def levenberg_marquardt(
     """
     free = np.ones(start.shape) if free is None else free
     theta, cost, live = start.copy(), problem.cost(start), np.arange(len(start))
-    scale = (problem.strengths() * free).sum(axis=1) / free.sum(axis=1) + 1e-200
+    scale = (problem.strengths() * free).sum(axis=1) / np.maximum(free.sum(axis=1), 1) + 1e-200
     least_weight, negligible = 1e-14 * scale, problem.resolution * cost
     weight = np.maximum(cost / start.shape[1] if damping is None else damping * scale, least_weight)
     late_cost = np.zeros_like(cost)

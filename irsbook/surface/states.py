@@ -10,9 +10,10 @@ from irsbook._runtime.arrays import Complexes, Reals
 from irsbook._runtime.kernels import kernel
 from irsbook._runtime.parallel import in_slices
 from irsbook._runtime.rounding import snapped
+from irsbook.surface.beam import beam_search
 from irsbook.surface.continuous import levenberg_marquardt
 from irsbook.surface.hardware import nearest_state
-from irsbook.surface.quadratics import Quadratic, cheapest
+from irsbook.surface.quadratics import DenseQuadratic, Quadratic, cheapest
 
 # An element moves to one of this many states that are nearest to its own.
 _NEIGHBOURS = 7
@@ -25,18 +26,38 @@ def search_states(
     states: Complexes,
     phases: Sequence[Complexes],
     starts: Sequence[Complexes] = (),
-    length: int = 1,
-    seed: int = 0,
+    width: int = 0,
 ) -> Complexes:
     """The best that tabu searches find, from each start and from each of ``phases``, rounded.
 
-    ``length`` multiplies the steps of each search.
+    For a dense problem, one more starts where a beam search of this ``width`` ends.
     """
     states = np.unique(states)
     if len(states) == 1:
         return np.full(problem.shape, states[0])
     starts = [*starts, *(_round_in_turn(problem, states, some) for some in phases)]
-    return cheapest(problem, [_tabu_search(problem, states, s, length, seed) for s in starts])
+    if width and isinstance(problem, DenseQuadratic):
+        centre, radius, places = fitted_circles(states[None, None])
+        slopes = problem.gradient(np.full(problem.shape, centre)) / radius
+        ends = [
+            beam_search(matrix, slope, places[0], width)
+            for matrix, slope in zip(problem.matrix, slopes, strict=True)
+        ]
+        starts.append(states[np.array(ends)])
+    return cheapest(problem, [_tabu_search(problem, states, start) for start in starts])
+
+
+def fitted_circles(table: Complexes) -> tuple[Complexes, Complexes, Complexes]:
+    """Centres and complex radii ``(subcarriers, elements)``, and places ``(elements, states)``.
+
+    A table's states are about centre + radius * place, and exactly so at the middle subcarrier.
+    An element's places have a mean of 0 and a mean square of 1, and the first is real.
+    """
+    centre = table.mean(axis=-1)
+    spokes = table - centre[..., None]
+    middle = spokes[len(table) // 2]
+    places = middle * np.exp(-1j * np.angle(middle[:, :1])) / (middle.std(axis=1)[:, None] + 1e-100)
+    return centre, np.vecdot(places, spokes) / table.shape[-1], places
 
 
 def _round_in_turn(problem: Quadratic, states: Complexes, phases: Complexes) -> Complexes:
@@ -81,15 +102,13 @@ class _Walk(NamedTuple):
     steps: NDArray[np.int64]  # One entry: how many have been taken.
 
 
-def tenures(elements: int, steps: int, seed: int) -> NDArray[np.int64]:
+def tenures(elements: int, steps: int) -> NDArray[np.int64]:
     """For how many steps of a tabu search the element that moves in each step then rests."""
     shortest = min(elements // 16, 16)
-    return np.random.default_rng(seed).integers(shortest, min(3 * shortest + 8, elements), steps)
+    return np.random.default_rng(0).integers(shortest, min(3 * shortest + 8, elements), steps)
 
 
-def _tabu_search(
-    problem: Quadratic, states: Complexes, start: Complexes, length: int, seed: int
-) -> Complexes:
+def _tabu_search(problem: Quadratic, states: Complexes, start: Complexes) -> Complexes:
     """The best setting on a walk from ``start`` that changes one element at a time."""
     numbers = nearest_state(states, start)
     apart = np.abs(states[:, None] - states).round(12)
@@ -97,8 +116,8 @@ def _tabu_search(
     elements = start.shape[1]
     _, outward, inward = problem.columns(0)
     step_cost = elements * (len(outward) + len(inward) + neighbours.shape[1])
-    steps = length * min(1000 + elements**2 // 4, _SEARCH_COST // step_cost)
-    rules = states, neighbours, tenures(elements, steps, seed)
+    steps = min(1000 + elements**2 // 4, _SEARCH_COST // step_cost)
+    rules = states, neighbours, tenures(elements, steps)
     gradients, strengths = problem.gradient(states[numbers]), problem.strengths()
     for k, cost in enumerate(problem.cost(states[numbers])):
         walk = _Walk(
