@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import partial, reduce
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ from irsbook.radio.scoring import NATS_PER_BIT, unit_precoder
 from irsbook.radio.setting import find_setting
 from irsbook.radio.starts import bisect, first_plan
 from irsbook.radio.transceivers import improve, tune_receiver
-from irsbook.surface.hardware import Hardware, HardwareLike
+from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
 
 # Each hop's transmitter, receiver and link.
 _NAMES = (("source", "relay", "source_relay"), ("relay", "destination", "relay_destination"))
@@ -141,7 +141,8 @@ def _design(
             " acts on every path whose links are given"
         )
     element = fitting_hardware(hardware, batch)
-    schedule = Schedule.of(checks.count("effort", effort, 1, 1000))
+    searched = _as_list(element)
+    attempts = Schedule.attempts(checks.count("effort", effort, 1, 1000))
     given = {
         name: read_setting("start", start, element, batch)
         for name, start in starts.items()
@@ -151,16 +152,17 @@ def _design(
         raise ValueError("start is a setting of the surface, but irs='off' leaves the surface out")
 
     def work(network: Network, part: slice) -> Arrays:
-        def attempt(network: Network, schedule: Schedule, start: Arrays) -> Arrays:
-            return solve(network, batch.budget, element, schedule, start)
+        def best(network: Network, schedules: list[Schedule], start: Arrays) -> Arrays:
+            found = (solve(network, batch.budget, searched, each, start) for each in schedules)
+            return reduce(_better, found)
 
-        found = attempt(network, schedule, {})
+        found = best(network, attempts, {})
         if given:
             start = {name: batch.rows(theta, part) for name, theta in given.items()}
-            _keep_better(found, attempt(network, schedule, start))
+            found = _better(found, best(network, attempts[:2], start))
         if element.absorbs and network.panel:
             off = dict.fromkeys(starts, np.zeros(len(network)))
-            _keep_better(found, off | attempt(network.at(None), schedule, {}))
+            found = _better(found, off | best(network.at(None), attempts, {}))
         for name in starts.keys() & found.keys():
             theta = found[name]
             found[name] = theta[:, theta.shape[1] // 2]
@@ -175,11 +177,18 @@ def _design(
     return fields | {"_hardware": element, "_numbers": numbers or None}
 
 
-def _keep_better(found: Arrays, other: Arrays) -> None:
-    """Take the other design for each link that it gives a higher rate."""
-    better = other["rate"] > found["rate"]
-    for name, values in found.items():
-        found[name] = np.where(better, other[name].T, values.T).T
+def _better(found: Arrays, other: Arrays) -> Arrays:
+    """For each link, the design with the higher rate; of equals, the first."""
+    better = other["rate"] > found["rate"] + 1e-9
+    return {name: np.where(better, other[name].T, values.T).T for name, values in found.items()}
+
+
+def _as_list(hardware: Hardware) -> Hardware:
+    """A table whose rows are all the same is a list, for which the search is quicker."""
+    table = hardware.states
+    if table is not None and table.ndim == 3 and (table == table[0, 0]).all():
+        return read_hardware(table[0, 0])
+    return hardware
 
 
 def _full_duplex(

@@ -23,7 +23,7 @@ _FORECAST_EVERY = 4
 def beam_search(
     cost: Cost, table: Complexes, start: Numbers, elements: NDArray[np.intp], width: int
 ) -> Numbers:
-    """One link's states, with those of some ``elements`` chosen anew."""
+    """Ways to choose anew the states of some ``elements`` of one link, the cheapest first."""
     count = table.shape[-1]
     centre, radius, _ = fitted_circles(table)
     theta = pick_states(table, start)
@@ -56,7 +56,7 @@ def beam_search(
         ways, g = Tangent(residuals[kept], outward, inward), g[..., :-1, :-1] + column * row
         numbers = numbers[parents]
         numbers[:, m] = states
-    return numbers[0]
+    return numbers
 
 
 def _some(ways: Tangent, elements: NDArray[np.intp]) -> Tangent:

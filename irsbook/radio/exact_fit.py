@@ -41,20 +41,33 @@ def fit_states(
     cost: Cost, table: Complexes, phases: Complexes, width: int, steps: int
 ) -> Complexes:
     """Round ``phases`` in stages, and the weakest elements anew by a beam. Walk on from both."""
-    table = _for_each_element(table, phases)
+    table = _for_each_element(table, phases.shape[1])
     centre, radius, places = fitted_circles(table)
     circles = _OnCircles(cost, *(np.tile(part, (len(phases), 1, 1)) for part in (centre, radius)))
     stages = min(1 + phases.shape[1] // 12, 8)
     stage_of = stage_numbers(circles.strengths() + 1e-200, stages)
     rounded = _round_in_turn(circles, places, table, phases, stage_of)
     last = np.argsort(stage_of, axis=1, kind="stable")[:, -_BEAM_ELEMENTS:]
-    beamed = [beam_search(cost[[k]], table, rounded[k], last[k], width) for k in range(len(last))]
+    beamed = [
+        beam_search(cost[[k]], table, rounded[k], last[k], width)[0] for k in range(len(last))
+    ]
     return cheapest(cost, [_walks(cost, table, start, steps) for start in (rounded, beamed)])
 
 
 def refit_states(cost: Cost, table: Complexes, theta: Complexes, steps: int) -> Complexes:
     """The best setting on a walk from ``theta``."""
-    return _walks(cost, _for_each_element(table, theta), row_numbers(table, theta), steps)
+    return _walks(cost, _for_each_element(table, theta.shape[-1]), row_numbers(table, theta), steps)
+
+
+def shortlist(cost: Cost, table: Complexes, length: int) -> Complexes:
+    """At most so many cheap settings for each link, as ``(settings, links, subcarriers, elements)``."""
+    count, _, elements, _ = cost.panel.inward.shape
+    table, start = _for_each_element(table, elements), np.zeros(elements, np.int64)
+    everyone = np.arange(elements)
+    ways = [
+        beam_search(cost[[k]], table, start, everyone, 2 * length)[:length] for k in range(count)
+    ]
+    return pick_states(table, np.array(ways).swapaxes(0, 1)[:, :, None])
 
 
 def row_numbers(table: Complexes, theta: Complexes) -> Numbers:
@@ -98,8 +111,8 @@ class _OnCircles:
         return LeakQuadratic(*tangent.factors(z[:, None]))
 
 
-def _for_each_element(table: Complexes, theta: Complexes) -> Complexes:
-    return np.broadcast_to(table, (len(table), theta.shape[-1], table.shape[-1]))
+def _for_each_element(table: Complexes, elements: int) -> Complexes:
+    return np.broadcast_to(table, (len(table), elements, table.shape[-1]))
 
 
 def _walks(cost: Cost, table: Complexes, starts: Iterable[Numbers], steps: int) -> Complexes:

@@ -71,9 +71,12 @@ def plan_for(network: Network, precoders: list[Complexes], theta: Complexes | No
 def best_of(outcomes: Sequence[Outcome], count: int) -> Outcome:
     """The best for each of ``count`` links; an outcome may hold them several times in a row."""
     rates = np.concatenate([outcome.rate for outcome in outcomes]).reshape(-1, count)
-    # Of plans that differ by rounding alone, the first is taken on every machine.
-    first_best = (rates >= rates.max(axis=0) - 1e-9).argmax(axis=0)
-    return _gather(outcomes, first_best * count + np.arange(count))
+    return _gather(outcomes, first_best(rates) * count + np.arange(count))
+
+
+def first_best(rates: Reals) -> NDArray[np.intp]:
+    """The row with each column's highest rate. Of those that differ by rounding alone, the first."""
+    return (rates >= rates.max(axis=0) - 1e-9).argmax(axis=0)
 
 
 def _gather(same: Sequence[Any], rows: Rows) -> Any:

@@ -1,6 +1,7 @@
 """The whole search on one screen: how many starts, turns, rounds and steps it takes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import cycle
 from typing import NamedTuple, Self
 
 
@@ -13,14 +14,26 @@ class Round(NamedTuple):
 
 @dataclass(frozen=True)
 class Schedule:
-    """The lengths of a search's parts, in the order in which they run."""
+    """One attempt at a design: the lengths of its parts, in the order in which they run."""
 
-    # The transceivers' starts meet a loud path muffled to these levels over the noise, with a
-    # round at each. A search would move slowly along the narrow null of the path itself.
+    # Of the scattered phases that the setting's starts are made from.
+    seed: int = 0
+    # A fit of coupled phases takes so many steps, and works the links out anew after each.
+    coupled_steps: int = 20
+    # States are found by rounding in stages and by a beam search that keeps so many ways. A tabu
+    # search follows each. With a table or a coupling its steps are costly, and it takes so many.
+    beam: int = 256
+    walk: int = 40
+    # With so few elements, the rate is estimated for a shortlist of settings. It is this long for
+    # single antennas, and shorter by the square of their number.
+    few_elements: int = 16
+    shortlist: int = 64
+    # The transceivers' starts give the relay this many times the power that its hop needs. They
+    # meet a loud path muffled to these levels over the noise, with a round at each, since a search
+    # would move slowly along the narrow null of the path itself.
+    power_cap: float = 1.0
     fade_in_levels: tuple[float, ...] = (3.0, 30.0, 300.0, 3000.0)
     fade_in: Round = Round(sharpness=4, steps=8)
-    # The setting's starts. Rounding to states is partly luck, so it is tried from several phases.
-    scattered_roundings: int = 0
     # A turn fits the setting, and then lets the transceivers follow: with the setting held, or
     # with its phases turning if they are free.
     turns: int = 12
@@ -32,16 +45,23 @@ class Schedule:
     # The transceivers' last rounds, at the setting that was found.
     finish: tuple[Round, ...] = (Round(4, 20), Round(16, 25), Round(64, 30), Round(256, 35))
 
-    seed: int = 0
-    cap: float = 1.0
-    beam: int = 256
-    walk: int = 40
-    coupled_steps: int = 30
-
     @classmethod
-    def of(cls, effort: int) -> Self:
-        """The schedule for an ``effort``."""
-        return cls()
+    def attempts(cls, effort: int) -> list[Self]:
+        """The usual attempt, and a more thorough one from other starts for each further ``effort``.
+
+        A higher effort makes all the attempts of a lower one, so it cannot end below it.
+        """
+        thorough = cls(
+            beam=2048,
+            walk=100,
+            shortlist=256,
+            turns=20,
+            turning=Round(sharpness=16, steps=25),
+            worth_a_turn=2e-4,
+            finish=tuple(Round(sharpness, 2 * steps) for sharpness, steps in cls.finish),
+        )
+        seeds_and_caps = zip(range(1, effort), cycle((2.0, 0.5, 4.0, 1.0)))
+        return [cls(), *(replace(thorough, seed=s, power_cap=cap) for s, cap in seeds_and_caps)]
 
 
 # The search for the receivers of given precoders. No effort changes it, so a score is repeatable.

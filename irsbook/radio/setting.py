@@ -14,9 +14,9 @@ from irsbook.model import Channels, LinkBudget
 from irsbook.radio import exact_fit
 from irsbook.radio.curvature import Cost
 from irsbook.radio.network import Network
-from irsbook.radio.plan import Outcome, Plan, best_of, plan_for
+from irsbook.radio.plan import Outcome, Plan, best_of, first_best, plan_for
 from irsbook.radio.schedule import Schedule
-from irsbook.radio.starts import equal_powers, first_plan, muffled
+from irsbook.radio.starts import equal_powers, first_plan, muffled, rough_rate
 from irsbook.radio.transceivers import improve, one_round
 from irsbook.surface.fitting import fit, scattered_phases
 from irsbook.surface.hardware import Hardware, as_table, read_hardware
@@ -63,7 +63,9 @@ def _usual_starts(network: Network, hardware: Hardware, schedule: Schedule) -> l
     if hardware.states is None:
         settings = [_first_fit(cost, hardware, schedule)]
     else:
-        settings = [_first_states(network, cost, hardware.states, schedule)]
+        settings = _first_states(network, cost, hardware.states, schedule)
+    if schedule.seed:  # The other starts would be those of the first attempt again.
+        return settings
     if _is_quadratic(cost, hardware.states):
         settings += [theta[:, None] for theta in _mid_band(network, hardware)]
     if hardware.absorbs:
@@ -123,17 +125,34 @@ def _first_fit(cost: Cost, hardware: Hardware, schedule: Schedule) -> Complexes:
     return theta if cost.panel.coupling is None else _refit(cost, hardware, theta, schedule)
 
 
-def _first_states(network: Network, cost: Cost, states: Complexes, schedule: Schedule) -> Complexes:
+def _first_states(
+    network: Network, cost: Cost, states: Complexes, schedule: Schedule
+) -> list[Complexes]:
     """States that cost little for the transceivers that free phases would get, with no coupling."""
     simple = replace(network, panel=cost.panel.uncoupled())
     turned = _best_start(simple, [_first_fit(cost.uncoupled(), _PHASE, schedule)], _PHASE, schedule)
     cost = replace(Cost.of(simple, turned.plan), panel=cost.panel)
-    phases = turned.plan.theta[:, 0]
+    table, phases = as_table(states), turned.plan.theta[:, 0]
     if schedule.seed:
         phases = scattered_phases(*phases.shape, schedule.seed)
     if _is_quadratic(cost, states):
-        return search_states(cost.quadratic(), states, [phases], width=schedule.beam)[:, None]
-    return exact_fit.fit_states(cost, as_table(states), phases, schedule.beam, schedule.walk)
+        settings = [search_states(cost.quadratic(), states, [phases], width=schedule.beam)[:, None]]
+    else:
+        settings = [exact_fit.fit_states(cost, table, phases, schedule.beam, schedule.walk)]
+    if network.elements <= schedule.few_elements:
+        settings.append(_best_of_shortlist(network, cost, table, schedule))
+    return settings
+
+
+def _best_of_shortlist(
+    network: Network, cost: Cost, table: Complexes, schedule: Schedule
+) -> Complexes:
+    """Few elements leave much of the leak, and the cost then ranks their settings only roughly."""
+    count, antennas = len(network), max(network.hops[0][0].channel.shape[-2:])
+    settings = exact_fit.shortlist(cost, table, 1 + schedule.shortlist // antennas**2)
+    stacked = network[np.tile(np.arange(count), len(settings))]
+    rates = rough_rate(stacked.at(np.concatenate(settings))).reshape(-1, count)
+    return settings[first_best(rates), np.arange(count)]
 
 
 def _refit(cost: Cost, hardware: Hardware, theta: Complexes, schedule: Schedule) -> Complexes:

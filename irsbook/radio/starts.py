@@ -33,6 +33,14 @@ def first_plan(network: Network, schedule: Schedule) -> Outcome:
     return plan.updated(loud, _best_start(network[loud], schedule)) if len(loud) else plan
 
 
+def rough_rate(network: Network) -> Reals:
+    """A quick estimate, in nats: equal powers, a relay that is turned down, and errors as noise."""
+    precoders = _balanced(network, equal_powers(network), steps=11)
+    return np.min(
+        [first_guess(hop, precoders, network.front_end)[1] for hop in network.hops], axis=0
+    )
+
+
 def equal_powers(network: Network) -> list[Complexes]:
     """Precoders that share the budget equally among their hops' singular vectors."""
     return [_beams(hop[0].channel, min(hop[0].channel.shape[-2:])) for hop in network.hops]
@@ -65,7 +73,7 @@ def _best_start(network: Network, schedule: Schedule) -> Outcome:
     Most depend on the relay's budget, and a generous one would put them far from the optimum. So
     they are found under a cap, which the rounds that follow do not have.
     """
-    gain = np.minimum(schedule.cap * _needed_power(network), 1)
+    gain = np.minimum(schedule.power_cap * _needed_power(network), 1)
     capped = _faded_in(network.with_relay_at(gain), schedule)
     source, relay = capped.plan.precoders
     precoders = [source, relay * np.sqrt(np.tile(gain, 3))[:, None, None, None]]
@@ -122,7 +130,7 @@ def _null_steering(network: Network) -> list[Complexes]:
     return [design.source_precoder, design.relay_precoder]
 
 
-def _balanced(network: Network, precoders: list[Complexes]) -> list[Complexes]:
+def _balanced(network: Network, precoders: list[Complexes], steps: int = 6) -> list[Complexes]:
     """The precoders, with the relay turned down until both hops carry about the same."""
     if len(precoders) == 1:
         return precoders
@@ -136,7 +144,7 @@ def _balanced(network: Network, precoders: list[Complexes]) -> list[Complexes]:
         return first < second
 
     full = np.zeros(len(network))
-    return turned_down(bisect(too_loud, full - 28, full, 6))
+    return turned_down(bisect(too_loud, full - 28, full, steps))
 
 
 def _beams(channel: Complexes, count: int) -> Complexes:
