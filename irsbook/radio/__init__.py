@@ -1,7 +1,8 @@
 """The real radio: noisy transmitters, receivers that distort, and one setting for a band.
 
 To read it in order: ``network`` is the model, ``guarantee`` the one formula, ``transceivers`` and
-``setting`` maximise it, and ``scoring`` and ``duplex`` are what users call.
+``setting`` maximise it, ``schedule`` says for how long, and ``scoring`` and ``duplex`` are what
+users call.
 """
 
 from irsbook.radio.duplex import full_duplex, half_duplex

@@ -113,7 +113,7 @@ class Tangent(NamedTuple):
 
     def strengths(self) -> Reals:
         """Each subcarrier's part of the diagonal of P."""
-        heard = np.vecdot(self.outward, self.outward, axis=-2).real
+        heard = np.vecdot(self.outward.mT, self.outward.mT).real
         return (heard * np.vecdot(self.inward, self.inward).real).sum(axis=2)
 
     @property
@@ -132,7 +132,7 @@ class Tangent(NamedTuple):
         return matrix
 
     def scaled(self, factors: NDArray) -> "Tangent":
-        """The sum for the change ``factors`` times d, with a factor for each subcarrier and element."""
+        """The sum for the change ``factors`` times d, with one for each subcarrier and element."""
         return self._replace(inward=self.inward * factors[:, :, None, :, None])
 
     def root(self) -> Complexes:
@@ -173,7 +173,7 @@ def _terms(
     distorted = np.sqrt(front_end.receiver_distortion * antenna_powers(receiver.v))
     distorted = distorted * _identities(receiver.v)
     estimated = adjoint(combiner_and_weights(hop, plan.precoders, receiver)[0])
-    terms = []
+    terms: list[tuple[int, int, NDArray, NDArray, NDArray]] = []
     for number, path in enumerate(hop):
         symbols, channel = plan.precoders[path.transmitter], guarantee.worst_channel(number)
         noise = np.sqrt(front_end.transmitter_noise * antenna_powers(symbols))

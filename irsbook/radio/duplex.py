@@ -1,35 +1,24 @@
 """Full and half duplex, designed for the real radio."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial, reduce
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from irsbook._runtime import checks
-from irsbook._runtime.arrays import Complexes, Reals, adjoint
 from irsbook.model import Channels, LinkBudget
 from irsbook.model.channels import CASCADES
+from irsbook.radio.attempt import SLOT_SETTINGS, full_duplex_attempt, half_duplex_attempt
 from irsbook.radio.batch import Arrays, Batch
 from irsbook.radio.exact_fit import row_numbers
 from irsbook.radio.front_end import FrontEnd
 from irsbook.radio.given_setting import fitting_hardware, read_setting
 from irsbook.radio.network import Network
-from irsbook.radio.plan import Outcome, Plan, plan_for
-from irsbook.radio.receivers import combiner_and_weights, first_guess
 from irsbook.radio.results import FullDuplexDesign, HalfDuplexDesign
 from irsbook.radio.schedule import Schedule
-from irsbook.radio.scoring import NATS_PER_BIT, unit_precoder
-from irsbook.radio.setting import find_setting
-from irsbook.radio.starts import bisect, first_plan
-from irsbook.radio.transceivers import improve, tune_receiver
 from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
-
-# Each hop's transmitter, receiver and link.
-_NAMES = (("source", "relay", "source_relay"), ("relay", "destination", "relay_destination"))
-_SLOT_SETTINGS = ("source_irs_setting", "destination_irs_setting")
 
 
 def full_duplex(
@@ -46,10 +35,16 @@ def full_duplex(
     """Design the transmitters, the receivers and the surface of a full-duplex relay together.
 
     ``rate`` is the :func:`score` of what is returned. It holds for every unknown part of the leak
-    within ``budget.rsi_bound`` and every error within ``budget.errors``, on each subcarrier, even
-    if they drift or are aimed at the wanted signal. The design is a **local optimum** of that
-    guarantee, the best of a few starts, and ``stop_reason`` says why its search ended. With a large
-    surface, another processor's rounding can lead to another optimum, a few tenths of a bit away.
+    within ``budget.rsi_bound`` and every error within ``budget.errors``, on each subcarrier. They
+    may drift, or be aimed at the wanted signal, provided that they do not depend on the symbols
+    sent. The design is a **local optimum** of that guarantee, and ``stop_reason`` says why its
+    search ended. With a surface, another processor's rounding can lead to another optimum, some
+    tenths of a bit away.
+
+    A surface with ``irs_coupling``, or with a table for ``hardware``, is taken for *calibrated*:
+    these are its true coupling and states. For one that is only *remeasured*, design for the
+    nominal surface, and then again on ``channels.at(true_reflections)``. What is *drifting* after
+    that measurement belongs in ``rsi_bound``.
 
     Parameters
     ----------
@@ -61,6 +56,7 @@ def full_duplex(
     irs
         ``"off"`` leaves the surface out. Otherwise one setting acts on every path whose links are
         given: both hops, the leak, and the source's signal into the destination, which disturbs it.
+        So does ``source_destination``, with or without a surface.
     hardware
         What an element can do; see :func:`irsbook.surface.read_hardware`. If it can absorb, the
         rate is never below that of ``irs="off"``.
@@ -68,7 +64,12 @@ def full_duplex(
         Whether the last batch axis holds subcarriers. They then share one power budget, one code
         and one setting, and the rate is their mean. Other batch axes are independent links.
     effort
-        Multiplies the most steps that the search may take.
+        How many attempts to make. Each after the first has other starts and searches longer, and
+        takes up to about twice as long. The best is kept, so more effort never gives a lower rate.
+    start
+        A setting to search from, beside the usual starts: the ``irs_setting`` of an earlier design,
+        or your own. It is ``(..., irs)`` with no axis for the band, and the hardware must allow it.
+        A table's states are named by what they reflect at the middle subcarrier.
 
     Examples
     --------
@@ -79,7 +80,7 @@ def full_duplex(
     """
     batch = Batch(channels, budget, front_end, wideband)
     starts = {"irs_setting": start}
-    return FullDuplexDesign(**_design(_full_duplex, batch, irs, hardware, effort, starts))
+    return FullDuplexDesign(**_design(full_duplex_attempt, batch, irs, hardware, effort, starts))
 
 
 def half_duplex(
@@ -98,6 +99,8 @@ def half_duplex(
 
     The leak plays no part, and the surface has a setting for each slot. The relay keeps its
     antennas split between sending and receiving; to use all in both slots, give those channels.
+    The destination does not listen while the source sends, so ``source_destination`` is neither a
+    disturbance nor a help. A relay that used it could carry more.
 
     Parameters
     ----------
@@ -107,6 +110,9 @@ def half_duplex(
         With ``"average"`` each node may spend the energy of full duplex, so one that sends for a
         share :math:`\\alpha` of the time does so with :math:`P / \\alpha`. With ``"peak"`` it keeps
         to :math:`P`, as in the paper.
+    start
+        A setting to search from in both slots, or a tuple with one for the source's slot and one
+        for the relay's. Either may be ``None``.
 
     Examples
     --------
@@ -119,9 +125,10 @@ def half_duplex(
     ways = CASCADES["source"], CASCADES["destination"]
     if irs is None and not any({*way} <= {*channels.links} for way in ways):
         irs = "off"  # The surface only reaches the leak.
-    solve = partial(_half_duplex, equal_energy=power_rule == "average")
-    is_pair = isinstance(start, tuple) and len(start) == 2 and not any(map(np.isscalar, start))
-    starts = dict(zip(_SLOT_SETTINGS, start if is_pair else (start, start), strict=True))
+    solve = partial(half_duplex_attempt, equal_energy=power_rule == "average")
+    starts: dict[str, Any] = dict.fromkeys(SLOT_SETTINGS, start)
+    if isinstance(start, tuple) and len(start) == 2 and not any(map(np.isscalar, start)):
+        starts = dict(zip(SLOT_SETTINGS, start, strict=True))
     fields = _design(solve, batch, irs, hardware, effort, starts)
     return HalfDuplexDesign(**fields, power=power_rule)
 
@@ -149,7 +156,10 @@ def _design(
         if start is not None
     }
     if given and irs is not None:
-        raise ValueError("start is a setting of the surface, but irs='off' leaves the surface out")
+        raise ValueError(
+            "start is a setting of the surface, but this design has none: irs is 'off', or no hop of"
+            " a half-duplex relay has a path over the surface"
+        )
 
     def work(network: Network, part: slice) -> Arrays:
         def best(network: Network, schedules: list[Schedule], start: Arrays) -> Arrays:
@@ -179,7 +189,7 @@ def _design(
 
 def _better(found: Arrays, other: Arrays) -> Arrays:
     """For each link, the design with the higher rate; of equals, the first."""
-    better = other["rate"] > found["rate"] + 1e-9
+    better = other["rate"] > found["rate"]
     return {name: np.where(better, other[name].T, values.T).T for name, values in found.items()}
 
 
@@ -189,105 +199,3 @@ def _as_list(hardware: Hardware) -> Hardware:
     if table is not None and table.ndim == 3 and (table == table[0, 0]).all():
         return read_hardware(table[0, 0])
     return hardware
-
-
-def _full_duplex(
-    network: Network, budget: LinkBudget, hardware: Hardware, schedule: Schedule, start: Arrays
-) -> Arrays:
-    settled, outcome = _search(network, hardware, schedule, start.get("irs_setting"))
-    plan = outcome.plan
-    found = _in_users_units(settled, plan, [budget.source_power, budget.relay_power], budget)
-    found["rate"] = np.minimum(found["source_relay_rate"], found["relay_destination_rate"])
-    found["converged"] = outcome.converged
-    return found | ({"irs_setting": plan.theta} if network.elements else {})
-
-
-def _half_duplex(
-    network: Network,
-    budget: LinkBudget,
-    hardware: Hardware,
-    schedule: Schedule,
-    start: Arrays,
-    equal_energy: bool,
-) -> Arrays:
-    """Design each slot for half the time, and then move the boundary between them."""
-    count = len(network)
-    boosts = np.full((2, count), 2.0 if equal_energy else 1.0)
-    searched = [
-        _search(network.slot(hop, boosts[hop]), hardware, schedule, start.get(name))
-        for hop, name in enumerate(_SLOT_SETTINGS)
-    ]
-    slots, outcomes = [slot for slot, _ in searched], [outcome for _, outcome in searched]
-    converged = outcomes[0].converged & outcomes[1].converged
-    settings = zip(_SLOT_SETTINGS, (outcome.plan.theta for outcome in outcomes), strict=True)
-    found = {name: theta for name, theta in settings if theta.size}
-    for rounds in (schedule.finish, schedule.finish[2:], ()) if equal_energy else ():
-        share = _balanced_share(slots, outcomes, boosts)
-        before, boosts = boosts, 1 / np.array([share, 1 - share])
-        for hop in (0, 1):
-            slots[hop] = slots[hop].slot(0, boosts[hop] / before[hop])
-            plan = plan_for(slots[hop], outcomes[hop].plan.precoders)
-            outcomes[hop] = improve(slots[hop], plan, rounds)
-    for hop, power in enumerate((budget.source_power, budget.relay_power)):
-        in_slot = power * boosts[hop][:, None, None, None]
-        found |= _in_users_units(slots[hop], outcomes[hop].plan, [in_slot], budget, first_hop=hop)
-    first, second = found["source_relay_rate"], found["relay_destination_rate"]
-    if not equal_energy:
-        share = np.divide(second, first + second, np.full(count, 0.5), where=first * second > 0)
-    rate = np.minimum(share * first, (1 - share) * second)
-    return found | {"rate": rate, "time_share": share, "converged": converged}
-
-
-def _balanced_share(slots: list[Network], plans: list[Outcome], boosts: Reals) -> Reals:
-    """The time share at which both slots, with fixed energy and precoders, would carry the same.
-
-    How a guarantee changes with the power is judged from the rate with errors taken for noise.
-    """
-
-    def estimate(hop: int, boost: Reals) -> Reals:
-        slot = slots[hop].slot(0, boost / boosts[hop])
-        return first_guess(slot.hops[0], plans[hop].plan.precoders, slot.front_end)[1] + 1e-300
-
-    trust = [np.maximum(plans[hop].rate, 0) / estimate(hop, boosts[hop]) for hop in (0, 1)]
-
-    def source_ahead(log_odds: Reals) -> NDArray[np.bool_]:
-        shares = 1 / (1 + np.exp([-log_odds, log_odds]))
-        first, second = (
-            trust[hop] * shares[hop] * estimate(hop, 1 / shares[hop]) for hop in (0, 1)
-        )
-        return first > second
-
-    limit = np.full(boosts.shape[1], 20.0)
-    log_odds = bisect(source_ahead, -limit, limit, 22)
-    return np.where(np.minimum(*trust) > 0, 1 / (1 + np.exp(-log_odds)), 0.5)
-
-
-def _search(
-    network: Network, hardware: Hardware, schedule: Schedule, start: Complexes | None
-) -> tuple[Network, Outcome]:
-    """The best plan found, and the network at its setting."""
-    if not network.elements:
-        return network, improve(network, first_plan(network, schedule).plan, schedule.finish)
-    rough = find_setting(network, hardware, schedule, start)
-    settled = network.at(rough.plan.theta, checked=True)
-    plan = improve(settled, rough.plan, schedule.finish)
-    return settled, replace(plan, converged=plan.converged & rough.converged)
-
-
-def _in_users_units(
-    network: Network, plan: Plan, powers: list[Any], budget: LinkBudget, first_hop: int = 0
-) -> Arrays:
-    """A plan's matrices in the user's units, with the rates that :func:`score` finds for them."""
-    covariances = [power * f @ adjoint(f) for f, power in zip(plan.precoders, powers, strict=True)]
-    precoders = list(map(unit_precoder, covariances, powers))
-    found = {}
-    for i, hop in enumerate(network.hops):
-        sender, listener, link = _NAMES[first_hop + i]
-        receiver, rate = tune_receiver(hop, precoders, network.front_end)
-        combiner, weights = combiner_and_weights(hop, precoders, receiver)
-        found[f"{link}_rate"] = rate / NATS_PER_BIT
-        found[f"{sender}_covariance"] = covariances[i]
-        found[f"{sender}_precoder"] = precoders[i] * np.sqrt(powers[i])
-        found[f"{listener}_combiner"] = combiner / getattr(budget, f"{listener}_noise") ** 0.5
-        found[f"{listener}_weights"] = weights
-    return found

@@ -60,7 +60,7 @@ def refit_states(cost: Cost, table: Complexes, theta: Complexes, steps: int) -> 
 
 
 def shortlist(cost: Cost, table: Complexes, length: int) -> Complexes:
-    """At most so many cheap settings for each link, as ``(settings, links, subcarriers, elements)``."""
+    """At most so many cheap settings for each link. The first axis counts them."""
     count, _, elements, _ = cost.panel.inward.shape
     table, start = _for_each_element(table, elements), np.zeros(elements, np.int64)
     everyone = np.arange(elements)

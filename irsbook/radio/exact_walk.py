@@ -1,8 +1,8 @@
 """A tabu search among the states of a table, on a surface whose elements may couple.
 
-With G = (I - SΘ)⁻¹ S, a change of element m by c acts like one by d = c / (1 - c G_mm) on links that
-do not couple. So the cost of every single change is known exactly. After the change, the links and
-G each gain a term of rank one, by the formula of Sherman and Morrison.
+With G = (I - SΘ)⁻¹ S, a change of element m by c acts like one by d = c / (1 - c G_mm) on links
+that do not couple. So the cost of every single change is known exactly. After the change, the links
+and G each gain a term of rank one, by the formula of Sherman and Morrison.
 """
 
 import numpy as np

@@ -75,7 +75,7 @@ def best_of(outcomes: Sequence[Outcome], count: int) -> Outcome:
 
 
 def first_best(rates: Reals) -> NDArray[np.intp]:
-    """The row with each column's highest rate. Of those that differ by rounding alone, the first."""
+    """The row of each column's highest rate. Of rates that differ by rounding alone, the first."""
     return (rates >= rates.max(axis=0) - 1e-9).argmax(axis=0)
 
 

@@ -134,7 +134,7 @@ def _first_states(
     cost = replace(Cost.of(simple, turned.plan), panel=cost.panel)
     table, phases = as_table(states), turned.plan.theta[:, 0]
     if schedule.seed:
-        phases = scattered_phases(*phases.shape, schedule.seed)
+        phases = scattered_phases(len(network), network.elements, schedule.seed)
     if _is_quadratic(cost, states):
         settings = [search_states(cost.quadratic(), states, [phases], width=schedule.beam)[:, None]]
     else:

@@ -99,7 +99,7 @@ def _needed_power(network: Network) -> Reals:
 
 
 def _faded_in(network: Network, schedule: Schedule) -> Outcome:
-    """Search a little from all streams, from fewer streams and from fewer antennas, in one batch."""
+    """Search a little from all streams, from fewer streams and from fewer antennas, as a batch."""
     count, second_hop = len(network), network.hops[1][0].channel
     source, relay = equal_powers(network)
     # Each direction in which the relay sends costs its receiver one, so the hops meet at half.

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import solve_triangular
 
-from irsbook._runtime.arrays import Complexes, Reals
+from irsbook._runtime.arrays import Reals
 from irsbook._runtime.parallel import checkpoint
 from irsbook._runtime.rounding import snapped
 from irsbook.surface.hardware import nearest_state
@@ -19,9 +19,7 @@ from irsbook.surface.hardware import nearest_state
 _USED_BITS = 0.75
 
 
-def beam_search(
-    matrix: Complexes, linear: Complexes, states: Complexes, width: int
-) -> NDArray[np.int64]:
+def beam_search(matrix: NDArray, linear: NDArray, states: NDArray, width: int) -> NDArray[np.int64]:
     """The numbers of states z that make z^H P z + 2 Re(q^H z) small, for one problem.
 
     The ``states`` have a mean of 0 and a mean square of 1. If there are two, they are 1 and -1.
@@ -73,7 +71,7 @@ def sorted_root(matrix: NDArray, ridge: float) -> tuple[NDArray, NDArray[np.intp
     size = len(matrix)
     root, order, left = np.zeros_like(matrix), np.arange(size), matrix.diagonal().real + ridge
     for row in range(size):
-        best = row + snapped(left[order[row:]], 24).argmin()
+        best = row + int(snapped(left[order[row:]], 24).argmin())
         order[[row, best]] = order[[best, row]]
         m = order[row]
         pivot = max(left[m], ridge) ** 0.5

@@ -47,7 +47,7 @@ def assert_best(found, states, leak_of, count):
     every = map(np.array, itertools.product(range(count), repeat=np.size(states)))
     quietest = sorted(map(leak_of, every), key=np.linalg.norm)[:2]
     assert found["rate"][0] == pytest.approx(carried(leak_of(np.array(states))), abs=0.01)
-    assert found["rate"][0] > max(map(carried, quietest)) - 0.15
+    assert found["rate"][0] > max(map(carried, quietest)) - 0.1
 
 
 def leak_under(reflections):
