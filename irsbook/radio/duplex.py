@@ -157,8 +157,8 @@ def _design(
     }
     if given and irs is not None:
         raise ValueError(
-            "start is a setting of the surface, but this design has none: irs is 'off', or no hop of"
-            " a half-duplex relay has a path over the surface"
+            "start is a setting of the surface, but this design has none: irs is 'off', or no hop"
+            " of a half-duplex relay has a path over the surface"
         )
 
     def work(network: Network, part: slice) -> Arrays:
