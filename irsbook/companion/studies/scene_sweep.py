@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass, fields, replace
 from functools import partial
+from importlib import metadata
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from irsbook import __version__, radio
+from irsbook import radio
 from irsbook._runtime import checks
 from irsbook._runtime.arrays import Reals
 from irsbook.companion.studies.monte_carlo import sample_points
@@ -245,5 +246,5 @@ def _file(folder: Path, case: _Case, start: int, count: int) -> Path:
     """Where some draws' rates are kept. The name changes with all that decides them."""
     states = np.asarray(case.hardware.states).tolist()
     relay = case.scene, case.front_end, case.hardware.name, states, case.full_duplex
-    key = repr((__version__, relay, case.seed, start, count))
+    key = repr((metadata.version("irsbook"), relay, case.seed, start, count))
     return folder / f"rates-{hashlib.sha256(key.encode()).hexdigest()[:24]}.npy"
