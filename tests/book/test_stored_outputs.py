@@ -15,7 +15,9 @@ from nbformat.v4 import new_code_cell, new_notebook, new_output
 from irsbook.companion.publish.sources import Book, tags
 
 CHAPTERS = Book.bundled().chapters
-LUCK = 0.3  # bit; under other BLAS kernels, the chapters' rates move by up to 0.2
+# In bit. Other BLAS kernels move the chapters' rates by 0.1. The rest is room for a search for
+# states that takes another turn on one of the draws.
+LUCK = 0.3
 DECIMAL = re.compile(r"[-+]?\d+\.\d+")
 DECIBELS = re.compile(r"[Aa]bout (\d*[05]) dB")  # a surface's worth, which is given in steps of 5
 ROUNDED = re.compile(r'[Aa]bout(?:\s|\\n)+(?:<data value="\w+">)?(\d+)(?![.\d]*\d)')

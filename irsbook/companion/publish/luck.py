@@ -29,9 +29,9 @@ def moved_by_luck(notebooks: Iterable[NotebookNode], new: Path, stored: Path) ->
     figures = [output.metadata["irsbook"] for output in outputs if role(output) == "figure"]
     names = []
     for about in figures:
-        drawings = [folder / f"{about['name']}.svg" for folder in (new, stored)]
+        file = f"{about['name']}.svg"
         with suppress(OSError, ValueError):  # A missing or broken file is simply replaced.
-            if _is_same_result(*drawings, luck=about.get("luck", {})):
+            if _is_same_result(new / file, stored / file, about.get("luck", {})):
                 names.append(about["name"])
     return names
 
