@@ -149,7 +149,8 @@ def _design(
         )
     element = fitting_hardware(hardware, batch)
     searched = _as_list(element)
-    attempts = Schedule.attempts(checks.count("effort", effort, 1, 1000))
+    effort = checks.count("effort", effort, 1, 1000)
+    attempts = Schedule.attempts(effort)
     given = {
         name: read_setting("start", start, element, batch)
         for name, start in starts.items()
@@ -169,7 +170,7 @@ def _design(
         found = best(network, attempts, {})
         if given:
             start = {name: batch.rows(theta, part) for name, theta in given.items()}
-            found = _better(found, best(network, attempts[:2], start))
+            found = _better(found, best(network, Schedule.attempts_from_a_start(effort), start))
         if element.absorbs and network.panel:
             off = dict.fromkeys(starts, np.zeros(len(network)))
             found = _better(found, off | best(network.at(None), attempts, {}))

@@ -34,6 +34,9 @@ class Schedule:
     power_cap: float = 1.0
     fade_in_levels: tuple[float, ...] = (3.0, 30.0, 300.0, 3000.0)
     fade_in: Round = Round(sharpness=4, steps=8)
+    # Some starts send from a few antennas alone. These number the ways to choose them, from the
+    # most promising.
+    antenna_choices: tuple[int, ...] = (0,)
     # A turn fits the setting, and then lets the transceivers follow: with the setting held, or
     # with its phases turning if they are free.
     turns: int = 12
@@ -60,8 +63,17 @@ class Schedule:
             worth_a_turn=2e-4,
             finish=tuple(Round(sharpness, 2 * steps) for sharpness, steps in cls.finish),
         )
-        seeds_and_caps = zip(range(1, effort), cycle((2.0, 0.5, 4.0, 1.0)))
-        return [cls(), *(replace(thorough, seed=s, power_cap=cap) for s, cap in seeds_and_caps)]
+        further = [
+            replace(thorough, seed=seed, power_cap=cap, antenna_choices=(seed,))
+            for seed, cap in zip(range(1, effort), cycle((2.0, 0.5, 4.0, 1.0)))
+        ]
+        return [cls(), *further]
+
+    @classmethod
+    def attempts_from_a_start(cls, effort: int) -> list[Self]:
+        """A given setting comes without its transceivers, so more starts look for those."""
+        second = cls.attempts(2)[1] if effort > 1 else cls(power_cap=3.0)
+        return [cls(antenna_choices=(0, 1, 2, 3, 4, 5)), second]
 
 
 # The search for the receivers of given precoders. No effort changes it, so a score is repeatable.

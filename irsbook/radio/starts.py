@@ -6,6 +6,7 @@ send few streams, or from few antennas, and give up as many directions of its re
 
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import combinations, islice
 
 import numpy as np
 from numpy.typing import NDArray
@@ -76,7 +77,7 @@ def _best_start(network: Network, schedule: Schedule) -> Outcome:
     gain = np.minimum(schedule.power_cap * _needed_power(network), 1)
     capped = _faded_in(network.with_relay_at(gain), schedule)
     source, relay = capped.plan.precoders
-    precoders = [source, relay * np.sqrt(np.tile(gain, 3))[:, None, None, None]]
+    precoders = [source, relay * np.sqrt(np.resize(gain, len(relay)))[:, None, None, None]]
     outcomes = [replace(capped, plan=replace(capped.plan, precoders=precoders))]
     if not network.front_end.subtracts_leak:
         steering = plan_for(network, _null_steering(network))
@@ -105,21 +106,38 @@ def _faded_in(network: Network, schedule: Schedule) -> Outcome:
     # Each direction in which the relay sends costs its receiver one, so the hops meet at half.
     half = max(network.hops[0][0].channel.shape[-2] // 2, 1)
     streams = min(half, relay.shape[-1])
-    strength = (np.abs(second_hop) ** 2).sum(axis=(1, 2))
-    rank = np.argsort(np.argsort(-strength, kind="stable"))[:, None, None, :]
     starts = [
         _balanced(muffled(network, schedule.fade_in_levels[0]), [source, relay])[1],
         _beams(second_hop, streams),
-        _beams(second_hop * (rank < half), streams),
     ]
-    thrice = np.tile(np.arange(count), 3)
-    stacked, precoders = network[thrice], [source[thrice], np.concatenate(starts)]
+    choices = _antenna_choices(network, source, min(half, second_hop.shape[-1]), streams)
+    starts += [choices[k] for k in sorted({k % len(choices) for k in schedule.antenna_choices})]
+    repeated = np.tile(np.arange(count), len(starts))
+    stacked, precoders = network[repeated], [source[repeated], np.concatenate(starts)]
     for level in schedule.fade_in_levels:
-        # Against a quiet leak, the last two starts would only grow back into the first.
-        louder = max(level, 300)
-        soft = muffled(stacked, np.repeat([level, louder, louder], count))
+        # Against a quiet leak, fewer streams would only grow back into all. And an antenna that is
+        # off would come on, to be turned off again only slowly.
+        levels = [level, max(level, 300), *[1e30] * (len(starts) - 2)]
+        soft = muffled(stacked, np.repeat(levels, count))
         precoders = one_round(soft, plan_for(soft, precoders), schedule.fade_in)[0].precoders
     return improve(stacked, plan_for(stacked, precoders), [schedule.held])
+
+
+def _antenna_choices(network: Network, source: Complexes, antennas: int, streams: int) -> Complexes:
+    """The relay's precoders for ways to send from so few ``antennas``, the most promising first.
+
+    Only the few ways that use its strongest antennas are tried.
+    """
+    count, second_hop = len(network), network.hops[1][0].channel
+    strength = (np.abs(second_hop) ** 2).sum(axis=(1, 2))
+    rank = np.argsort(np.argsort(-strength, kind="stable"))[:, None, None, :]
+    ways = islice(combinations(range(rank.shape[-1]), antennas), 6)
+    relays = np.array([_beams(second_hop * np.isin(rank, ranks), streams) for ranks in ways])
+    repeated = np.tile(np.arange(count), len(relays))
+    precoders = [source[repeated], np.concatenate(relays)]
+    rates = [first_guess(hop, precoders, network.front_end)[1] for hop in network[repeated].hops]
+    order = np.argsort(-np.sum(rates, axis=0).round(9).reshape(-1, count), axis=0, kind="stable")
+    return relays[order, np.arange(count)]
 
 
 def _null_steering(network: Network) -> list[Complexes]:
