@@ -67,6 +67,13 @@ class Path:
             self, channel=self.channel[rows], error_norm=self.error_norm[rows], detour=way
         )
 
+    def scaled(self, factor: Reals) -> "Path":
+        """This path with its transmitter's amplitude multiplied. The panel's links must follow."""
+        way = self.detour and replace(self.detour, error_norm=self.detour.error_norm * factor)
+        return replace(
+            self, channel=self.channel * factor, error_norm=self.error_norm * factor, detour=way
+        )
+
     def plus(self, reflected: Complexes, theta: Complexes) -> "Path":
         """This path with its block of what the panel reflects at ``theta``."""
         if self.detour is None:
@@ -122,25 +129,23 @@ class Network:
         return Network(hops, self.front_end, self.rsi_bound)
 
     def with_relay_at(self, gain: Reals) -> "Network":
-        """A network whose surface is set, with ``gain`` times the relay's power budget."""
-        factor = np.sqrt(gain)[:, None, None, None]
-
-        def scaled(path: Path) -> Path:
-            if path.transmitter == 0:
-                return path
-            return replace(path, channel=path.channel * factor, error_norm=path.error_norm * factor)
-
-        hops = [[scaled(path) for path in hop] for hop in self.hops]
-        return replace(self, hops=hops)
+        """The network with ``gain`` times the relay's power budget."""
+        factor, panel = np.sqrt(gain)[:, None, None, None], self.panel
+        hops = [[p.scaled(factor) if p.transmitter else p for p in hop] for hop in self.hops]
+        ways = [path.detour for hop in hops for path in hop if path.transmitter and path.detour]
+        if panel and ways:
+            panel = replace(panel, inward=panel.inward.copy())
+            panel.inward[..., ways[0].columns] *= factor
+        return replace(self, hops=hops, panel=panel)
 
     def slot(self, hop: int, gain: Reals) -> "Network":
         """One hop with the other transmitter silent, and its own at ``gain`` times the power."""
-        wanted, factor = self.hops[hop][0], np.sqrt(gain)[:, None, None, None]
-        path = Path(0, wanted.channel * factor, wanted.error_norm * factor)
-        way, panel = wanted.detour, self.panel
+        factor = np.sqrt(gain)[:, None, None, None]
+        path = replace(self.hops[hop][0].scaled(factor), transmitter=0)
+        way, panel = path.detour, self.panel
         if way is None or panel is None:
             return Network([[path]], self.front_end)
-        path = replace(path, detour=Detour(slice(None), slice(None), way.error_norm * factor))
+        path = replace(path, detour=replace(way, rows=slice(None), columns=slice(None)))
         links = panel.outward[..., way.rows, :], panel.inward[..., way.columns] * factor
         return Network([[path]], self.front_end, panel=Panel(*links, panel.coupling))
 

@@ -16,7 +16,7 @@ from irsbook.radio.curvature import Cost
 from irsbook.radio.network import Network
 from irsbook.radio.plan import Outcome, Plan, best_of, first_best, plan_for
 from irsbook.radio.schedule import Schedule
-from irsbook.radio.starts import equal_powers, first_plan, muffled, rough_rate
+from irsbook.radio.starts import equal_powers, first_plan, muffled, power_cap, rough_rate
 from irsbook.radio.transceivers import improve, one_round
 from irsbook.surface.fitting import fit, scattered_phases
 from irsbook.surface.hardware import Hardware, as_table, read_hardware
@@ -53,9 +53,10 @@ def find_setting(
     return replace(best, converged=idle >= schedule.idle_turns)
 
 
-def _usual_starts(network: Network, hardware: Hardware, schedule: Schedule) -> list[Complexes]:
-    """A few settings that are good for different reasons."""
-    scattered = scattered_phases(len(network), network.elements, schedule.seed)[:, None]
+def _usual_starts(whole: Network, hardware: Hardware, schedule: Schedule) -> list[Complexes]:
+    """A few settings that are good for different reasons. A generous budget changes none."""
+    scattered = scattered_phases(len(whole), whole.elements, schedule.seed)[:, None]
+    network = whole.with_relay_at(power_cap(whole.at(scattered), schedule))
     # The transceivers of a relay with no leak want all of it gone, in the whole band.
     quiet = muffled(network.at(scattered), 0.1)
     unleaked, _ = one_round(quiet, plan_for(quiet, equal_powers(quiet)), schedule.held)
@@ -67,7 +68,7 @@ def _usual_starts(network: Network, hardware: Hardware, schedule: Schedule) -> l
     if schedule.seed:  # The other starts would be those of the first attempt again.
         return settings
     if _is_quadratic(cost, hardware.states):
-        settings += [theta[:, None] for theta in _mid_band(network, hardware)]
+        settings += [theta[:, None] for theta in _mid_band(whole, hardware)]
     if hardware.absorbs:
         settings.append(np.zeros_like(settings[0]))
     return settings

@@ -74,7 +74,7 @@ def _best_start(network: Network, schedule: Schedule) -> Outcome:
     Most depend on the relay's budget, and a generous one would put them far from the optimum. So
     they are found under a cap, which the rounds that follow do not have.
     """
-    gain = np.minimum(schedule.power_cap * _needed_power(network), 1)
+    gain = power_cap(network, schedule)
     capped = _faded_in(network.with_relay_at(gain), schedule)
     source, relay = capped.plan.precoders
     precoders = [source, relay * np.sqrt(np.resize(gain, len(relay)))[:, None, None, None]]
@@ -85,8 +85,13 @@ def _best_start(network: Network, schedule: Schedule) -> Outcome:
     return best_of(outcomes, len(network))
 
 
-def _needed_power(network: Network) -> Reals:
-    """The share of its budget at which the relay's hop carries what a leak-free first hop does."""
+def power_cap(network: Network, schedule: Schedule) -> Reals:
+    """The share of the relay's budget that a start may use.
+
+    It needs about the power at which its hop carries what a leak-free first hop does.
+    """
+    if len(network.hops) == 1:
+        return np.ones(len(network))
     first, second = (np.linalg.svdvals(hop[0].channel) ** 2 for hop in network.hops)
 
     def rate(gains: Reals) -> Reals:
@@ -96,7 +101,7 @@ def _needed_power(network: Network) -> Reals:
         return rate(second * np.exp(log_gain)[:, None, None]) > rate(first)
 
     full = np.zeros(len(network))
-    return np.exp(bisect(enough, full - 50, full + 10, 40))
+    return np.minimum(schedule.power_cap * np.exp(bisect(enough, full - 50, full + 10, 48)), 1)
 
 
 def _faded_in(network: Network, schedule: Schedule) -> Outcome:
