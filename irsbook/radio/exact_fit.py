@@ -16,7 +16,7 @@ from irsbook.radio.exact_beam import beam_search
 from irsbook.radio.exact_walk import Numbers, walk
 from irsbook.radio.panel import Rows
 from irsbook.surface.continuous import interior_point, levenberg_marquardt
-from irsbook.surface.hardware import nearest_state, pick_states
+from irsbook.surface.hardware import Hardware, nearest_state, pick_states
 from irsbook.surface.quadratics import LeakQuadratic, Slope
 from irsbook.surface.states import fitted_circles, stage_numbers
 
@@ -24,17 +24,17 @@ from irsbook.surface.states import fitted_circles, stage_numbers
 _BEAM_ELEMENTS = 64
 
 
-def fit_phases(cost: Cost, theta: Complexes, steps: int) -> Complexes:
-    """Turn the elements of a setting until they cost little. Their amplitudes stay."""
+def fit_free(cost: Cost, hardware: Hardware, theta: Complexes, steps: int) -> Complexes:
+    """Turn the elements of a setting until they cost little.
+
+    Ideal ones first move towards the best passive setting, as the links around ``theta`` have it.
+    """
+    if hardware.name == "ideal":
+        aim = interior_point(cost.near(theta).quadratic(theta)).theta[:, None]
+        theta = _cheapest(cost, [theta + share * (aim - theta) for share in (0, 1, 0.3, 0.1, 0.03)])
     problem = _OnCircles(cost, 0 * theta, np.abs(theta))
     phases = levenberg_marquardt(problem, np.exp(1j * np.angle(theta[:, 0])), steps, damping=None)
     return problem.reflections(phases.theta)
-
-
-def fit_amplitudes(cost: Cost, theta: Complexes) -> Complexes:
-    """A step towards the best passive setting, as the links around ``theta`` would have it."""
-    aim = interior_point(cost.near(theta).quadratic(theta)).theta[:, None]
-    return cheapest(cost, [theta + share * (aim - theta) for share in (0, 1, 0.3, 0.1, 0.03)])
 
 
 def fit_states(
@@ -51,7 +51,7 @@ def fit_states(
     beamed = [
         beam_search(cost[[k]], table, rounded[k], last[k], width)[0] for k in range(len(last))
     ]
-    return cheapest(cost, [_walks(cost, table, start, steps) for start in (rounded, beamed)])
+    return _cheapest(cost, [_walks(cost, table, start, steps) for start in (rounded, beamed)])
 
 
 def refit_states(cost: Cost, table: Complexes, theta: Complexes, steps: int) -> Complexes:
@@ -76,7 +76,7 @@ def row_numbers(table: Complexes, theta: Complexes) -> Numbers:
     return np.argmin(distances, axis=0)
 
 
-def cheapest(cost: Cost, settings: Sequence[Complexes]) -> Complexes:
+def _cheapest(cost: Cost, settings: Sequence[Complexes]) -> Complexes:
     """For each link, the setting that costs least; of equals, the first."""
     winners = np.argmin([cost.at(theta) for theta in settings], axis=0)
     return np.array(settings)[winners, np.arange(len(winners))]

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from numpy.linalg import matrix_norm
 from numpy.typing import NDArray
 from scipy.linalg.lapack import zgetrf, zgetrs
 
@@ -16,6 +17,9 @@ from irsbook._runtime.parallel import checkpoint
 from irsbook.model.multiport import TOLERANCE, coupled_inward, incident_waves
 
 Rows = NDArray[np.intp] | NDArray[np.bool_] | list[int]
+
+# A setting that builds the waves up by more than this is too near one that results refuse.
+_BUILD_UP = 0.1 / TOLERANCE
 
 
 class Reflection(NamedTuple):
@@ -46,11 +50,7 @@ class Panel:
         """For a search. A resonance reflects nothing here, so that no search is drawn to one."""
         outward, inward = self.outward, self.inward
         if self.coupling is not None:
-            outward, inward = np.zeros_like(outward), np.zeros_like(inward)
-            for index, own in _each_subcarrier(theta, inward):
-                outward[index], inward[index] = _coupled_links(
-                    self.outward[index], self.inward[index], self.coupling[index], own
-                )
+            outward, inward = _coupled_links(outward, inward, self.coupling, theta)
         return Reflection((self.outward * theta[:, :, None]) @ inward, outward, inward)
 
     def feedback(self, theta: Complexes, elements: NDArray[np.intp]) -> Complexes:
@@ -68,21 +68,20 @@ class Panel:
         return (self.outward * theta[:, :, None]) @ inward
 
 
-def _each_subcarrier(theta: Complexes, like: Complexes) -> zip:
-    spread = np.broadcast_to(theta, like.shape[:3])
-    return zip(np.ndindex(like.shape[:2]), spread.reshape(-1, spread.shape[-1]), strict=True)
-
-
 def _coupled_links(
     outward: Complexes, inward: Complexes, coupling: Complexes, theta: Complexes
 ) -> tuple[Complexes, Complexes]:
-    """outward (I - ΘS)⁻¹ and (I - SΘ)⁻¹ inward, from one LU decomposition."""
+    """outward (I - ΘS)⁻¹ and (I - SΘ)⁻¹ inward, from one LU decomposition on each subcarrier."""
     checkpoint()
-    loop = coupling * -theta
-    loop.flat[:: len(theta) + 1] += 1
-    factors, pivots, singular = zgetrf(loop.T, overwrite_a=True)  # LAPACK reads by columns.
-    arriving = zgetrs(factors, pivots, inward, trans=1)[0]
-    if singular or not np.linalg.norm(arriving) <= 0.1 / TOLERANCE * np.linalg.norm(inward):
-        return 0 * outward, 0 * inward
-    passed_on = zgetrs(factors, pivots, (outward * theta).T)[0].T
+    loops = coupling * -theta[:, :, None]
+    np.einsum("...ii->...i", loops)[...] += 1
+    arriving, passed_on = np.empty_like(inward), outward * theta[:, :, None]
+    for index in np.ndindex(loops.shape[:2]):
+        # LAPACK reads by columns, so these are the factors of the transpose.
+        factors, pivots, _ = zgetrf(loops[index].T, overwrite_a=True)
+        arriving[index] = zgetrs(factors, pivots, inward[index], trans=1)[0]
+        passed_on[index] = zgetrs(factors, pivots, passed_on[index].T)[0].T
+    with np.errstate(over="ignore", invalid="ignore"):
+        calm = matrix_norm(arriving) <= _BUILD_UP * matrix_norm(inward)
+    arriving[~calm], passed_on[~calm] = 0, 0
     return outward + passed_on @ coupling, arriving

@@ -18,8 +18,9 @@ class Schedule:
 
     # Of the scattered phases that the setting's starts are made from.
     seed: int = 0
-    # A fit of coupled phases takes so many steps, and works the links out anew after each.
-    coupled_steps: int = 20
+    # The steps of the first fit of coupled phases, and of each turn's. Each solves the network.
+    first_coupled_steps: int = 30
+    coupled_steps: int = 10
     # States are found by rounding in stages and by a beam search that keeps so many ways. A tabu
     # search follows each. With a table or a coupling its steps are costly, and it takes so many.
     beam: int = 256

@@ -56,7 +56,7 @@ def find_setting(
 def _usual_starts(whole: Network, hardware: Hardware, schedule: Schedule) -> list[Complexes]:
     """A few settings that are good for different reasons. A generous budget changes none."""
     scattered = scattered_phases(len(whole), whole.elements, schedule.seed)[:, None]
-    network = whole.with_relay_at(power_cap(whole.at(scattered), schedule))
+    network = whole.with_relay_at(power_cap(whole, schedule))
     # The transceivers of a relay with no leak want all of it gone, in the whole band.
     quiet = muffled(network.at(scattered), 0.1)
     unleaked, _ = one_round(quiet, plan_for(quiet, equal_powers(quiet)), schedule.held)
@@ -123,7 +123,9 @@ def _is_quadratic(cost: Cost, states: Complexes | None) -> bool:
 def _first_fit(cost: Cost, hardware: Hardware, schedule: Schedule) -> Complexes:
     """A setting of free elements that costs little. Coupled ones start as if they were not."""
     theta = fit(cost.quadratic(), hardware).theta[:, None]
-    return theta if cost.panel.coupling is None else _refit(cost, hardware, theta, schedule)
+    if cost.panel.coupling is None:
+        return theta
+    return exact_fit.fit_free(cost, hardware, theta, schedule.first_coupled_steps)
 
 
 def _first_states(
@@ -162,6 +164,4 @@ def _refit(cost: Cost, hardware: Hardware, theta: Complexes, schedule: Schedule)
         return fit(cost.quadratic(), hardware, theta[:, 0]).theta[:, None]
     if hardware.states is not None:
         return exact_fit.refit_states(cost, as_table(hardware.states), theta, schedule.walk)
-    if hardware.name == "ideal":
-        theta = exact_fit.fit_amplitudes(cost, theta)
-    return exact_fit.fit_phases(cost, theta, schedule.coupled_steps)
+    return exact_fit.fit_free(cost, hardware, theta, schedule.coupled_steps)

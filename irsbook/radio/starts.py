@@ -9,6 +9,7 @@ from dataclasses import replace
 from itertools import combinations, islice
 
 import numpy as np
+from numpy.linalg import norm
 from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Complexes, Reals, adjoint
@@ -88,17 +89,21 @@ def _best_start(network: Network, schedule: Schedule) -> Outcome:
 def power_cap(network: Network, schedule: Schedule) -> Reals:
     """The share of the relay's budget that a start may use.
 
-    It needs about the power at which its hop carries what a leak-free first hop does.
+    It needs about the power at which its hop carries what a leak-free first hop does, with all
+    the help that a surface not yet set could give that hop.
     """
     if len(network.hops) == 1:
         return np.ones(len(network))
-    first, second = (np.linalg.svdvals(hop[0].channel) ** 2 for hop in network.hops)
+    first, second = (np.linalg.svdvals(hop[0].channel) for hop in network.hops)
+    if (way := network.hops[0][0].detour) and (panel := network.panel):
+        outward, inward = panel.outward[..., way.rows, :], panel.inward[..., way.columns]
+        first[..., 0] += np.vecdot(norm(outward, axis=-2), norm(inward, axis=-1))
 
     def rate(gains: Reals) -> Reals:
         return np.log1p(gains / gains.shape[-1]).sum(axis=(1, 2))
 
     def enough(log_gain: Reals) -> NDArray[np.bool_]:
-        return rate(second * np.exp(log_gain)[:, None, None]) > rate(first)
+        return rate(second**2 * np.exp(log_gain)[:, None, None]) > rate(first**2)
 
     full = np.zeros(len(network))
     return np.minimum(schedule.power_cap * np.exp(bisect(enough, full - 50, full + 10, 48)), 1)
