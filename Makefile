@@ -50,7 +50,7 @@ test-lowest: $(LOWEST)/.installed
 		tests/companion/chapter/test_guard.py tests/package/test_colab.py $(ARGS)
 
 # Installs the package from git and from a wheel, far from the checkout.
-test-packaging: .venv/.test
+test-packaging: .venv/.test .venv/.dev
 	$(BIN)/pytest -m packaging tests/package/test_packaging.py $(ARGS)
 
 lint: .venv/.dev

@@ -10,12 +10,13 @@ import numpy as np
 import irsbook
 from benchmarks.baselines import ConvexAlternation
 from benchmarks.timing import BUDGET, LARGE, SMALL, Table, braced, draw, seconds
+from irsbook.model.options import Method
 
 COUNT = 10_000
-METHODS = ("waterfill", "joint")
+METHODS: tuple[Method, ...] = ("waterfill", "joint")
 
 
-def solve(channels: irsbook.Channels, method: str, threads: int = 1) -> irsbook.FullDuplexDesign:
+def solve(channels: irsbook.Channels, method: Method, threads: int = 1) -> irsbook.FullDuplexDesign:
     numba.set_num_threads(threads)
     return irsbook.full_duplex(channels, BUDGET, method=method)
 
@@ -47,7 +48,7 @@ def against_cvxpy() -> Table:
     yield "CVXPY", f"{slow / few:.2f}", f"{slow / few / (fast / COUNT):,.0f}", f"{difference:.3f}"
 
 
-def working_memory(channels: irsbook.Channels, method: str) -> int:
+def working_memory(channels: irsbook.Channels, method: Method) -> int:
     """The most bytes in use during a solve, less those that its result keeps."""
     tracemalloc.start()
     design = solve(channels, method)
@@ -64,7 +65,7 @@ def scaling() -> Table:
     available = min(2, numba.config.NUMBA_NUM_THREADS)  # type: ignore[attr-defined]
 
     # A short job's best time catches a quiet moment that a long one cannot, so all do equal work.
-    def in_tenths(method: str, threads: int) -> None:
+    def in_tenths(method: Method, threads: int) -> None:
         for tenth in tenths:
             solve(tenth, method, threads)
 

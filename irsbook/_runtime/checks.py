@@ -4,12 +4,14 @@ import math
 import numbers
 import operator
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irsbook._runtime.arrays import Complexes, Reals
+
+_Word = TypeVar("_Word", bound=str)
 
 
 def real(name: str, value: object, *, positive: bool = False) -> float:
@@ -38,10 +40,10 @@ def count(name: str, value: object, least: int, most: int | None = None) -> int:
     return whole
 
 
-def choice(name: str, value: object, options: Sequence[str]) -> str:
+def choice(name: str, value: object, options: Sequence[_Word]) -> _Word:
     """One of ``options``, in any letter case."""
     if isinstance(value, str) and value.lower() in options:
-        return value.lower()
+        return options[options.index(value.lower())]
     raise ValueError(f"{name} must be one of {', '.join(map(repr, options))}, not {value!r}")
 
 

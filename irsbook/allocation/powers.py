@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -26,8 +27,9 @@ from irsbook.allocation.hop_balance import balance_shape, balance_water_filling
 from irsbook.allocation.joint import best_shapes
 from irsbook.allocation.streams import Streams, stream_rate
 from irsbook.allocation.water_filling import capacity
+from irsbook.model.options import Method
 
-METHODS = ("joint", "waterfill", "alternating")
+METHODS = get_args(Method)
 
 _REPORT = record_type(
     [

@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def solve(
         paper = make_design(replace(problem, bound="ball"), "waterfill")
         if has_leak and full.irs != "off":
             nulling = full_duplex(channels, budget, "off", options.method)
-        irs = "off" if options.irs == "off" else None
+        irs: Literal["off"] | None = "off" if options.irs == "off" else None
         halves = {r: half_duplex(channels, budget, irs, r, hardware=hardware) for r in POWERS}
 
     half = halves[options.power]

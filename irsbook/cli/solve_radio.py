@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -35,7 +35,7 @@ def solve(
     """
     reading, hardware = setup.reading, setup.hardware
     given = reading.channels, ideal.budget, front_end
-    irs = "off" if options.irs == "off" else None
+    irs: Literal["off"] | None = "off" if options.irs == "off" else None
     choices = {"hardware": hardware, "wideband": options.wideband, "effort": effort}
     with show_progress("Real radio"):
         full = radio.full_duplex(*given, irs, **choices)

@@ -8,6 +8,8 @@
 3. :func:`make_design` puts each link's candidate and powers into one of the :mod:`.results`.
 """
 
+from typing import cast
+
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -23,6 +25,7 @@ from irsbook.design.search import put_padded
 from irsbook.design.views import View
 from irsbook.model.budget import LinkBudget
 from irsbook.model.channels import Channels
+from irsbook.model.options import Bound, Method, Role
 from irsbook.surface.hardware import HardwareLike
 
 _MAX_GAP = 1e-8
@@ -33,9 +36,9 @@ _MAX_CASES = 4096
 def full_duplex(
     channels: Channels,
     budget: LinkBudget,
-    irs: str | None = None,
-    method: str = "joint",
-    bound: str = "box",
+    irs: Role | None = None,
+    method: Method = "joint",
+    bound: Bound = "box",
     *,
     tolerance: float = TOLERANCE,
     max_iterations: int = MAX_ITERATIONS,
@@ -165,9 +168,9 @@ def make_design(
         converged=unflatten(converged, batch),
         iterations=unflatten(report["iterations"], batch),
         budget=budget,
-        irs=problem.irs,
-        method=method,
-        bound=problem.bound,
+        irs=cast(Role, problem.irs),
+        method=cast(Method, method),
+        bound=cast(Bound, problem.bound),
         irs_setting=setting,
         _hardware=problem.hardware,
         _bases=None if view is None else (view.receive, view.transmit),
@@ -224,9 +227,9 @@ def full_duplex_rates(
     channels: Channels,
     budget: LinkBudget,
     rsi_bounds: ArrayLike,
-    irs: str | None = None,
-    method: str = "joint",
-    bound: str = "box",
+    irs: Role | None = None,
+    method: Method = "joint",
+    bound: Bound = "box",
     *,
     hardware: HardwareLike = "ideal",
 ) -> Reals:

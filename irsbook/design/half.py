@@ -1,5 +1,7 @@
 """The half-duplex design."""
 
+from typing import get_args
+
 import numpy as np
 
 from irsbook._runtime import checks
@@ -10,17 +12,18 @@ from irsbook.design.results import HalfDuplexDesign
 from irsbook.model.antennas import LINKS
 from irsbook.model.budget import LinkBudget
 from irsbook.model.channels import Channels, refuse_unmodelled
+from irsbook.model.options import HalfDuplexRole, PowerRule
 from irsbook.surface.hardware import HardwareLike, read_uniform_hardware
 
-POWERS = ("peak", "average")
+POWERS = get_args(PowerRule)
 _BISECTIONS = 44
 
 
 def half_duplex(
     channels: Channels,
     budget: LinkBudget,
-    irs: str | None = None,
-    power: str = "peak",
+    irs: HalfDuplexRole | None = None,
+    power: PowerRule = "peak",
     *,
     hardware: HardwareLike = "ideal",
 ) -> HalfDuplexDesign:
@@ -60,7 +63,7 @@ def half_duplex(
     missing = [link for link in LINKS if link not in channels.links]
     if irs is None:
         irs = "both" if not missing and channels.antennas.irs else "off"
-    irs = checks.choice("irs", irs, ("both", "off"))
+    irs = checks.choice("irs", irs, get_args(HalfDuplexRole))
     helped = irs == "both"
     if helped and missing:
         raise ValueError(f"irs='both' needs the channels {' and '.join(missing)}")

@@ -16,6 +16,7 @@ from irsbook.allocation.game import check_ratio
 from irsbook.allocation.water_filling import water_fill
 from irsbook.model.budget import ErrorBounds, LinkBudget
 from irsbook.model.channels import CASCADES, DIRECT_LINKS, Channels, refuse_unmodelled
+from irsbook.model.options import HopName
 from irsbook.model.rates import hop_channel
 from irsbook.surface.hardware import Hardware, HardwareLike, read_uniform_hardware
 from irsbook.surface.phases import optimise_phases
@@ -85,14 +86,18 @@ def unflatten(values: NDArray, batch: tuple[int, ...]) -> Any:
 
 
 def reduce_hop(
-    channels: Channels, budget: LinkBudget, hop: str, helped: bool, hardware: HardwareLike = "ideal"
+    channels: Channels,
+    budget: LinkBudget,
+    hop: HopName,
+    helped: bool,
+    hardware: HardwareLike = "ideal",
 ) -> Hop:
     """The ``"source"`` or the ``"destination"`` hop, with or without the help of the IRS."""
     return hop_settings(channels, budget, hop, helped, hardware)[0]
 
 
 def hop_settings(
-    channels: Channels, budget: LinkBudget, hop: str, helped: bool, hardware: HardwareLike
+    channels: Channels, budget: LinkBudget, hop: HopName, helped: bool, hardware: HardwareLike
 ) -> list[Hop]:
     """A hop at each setting of the IRS that is worth trying, the one of most capacity first.
 
@@ -129,7 +134,7 @@ def check_surface_copies(outward: Complexes, inward: Complexes) -> None:
 
 
 def _phases(
-    channels: Channels, hop: str, power: float, noise: Reals, hardware: Hardware
+    channels: Channels, hop: HopName, power: float, noise: Reals, hardware: Hardware
 ) -> Complexes:
     """The setting that helps a hop, from ``_PHASES`` if it was last found for these arguments."""
     latest, arguments = _PHASES.setdefault(channels, {}), (power, noise.tobytes(), hardware)
@@ -144,7 +149,7 @@ def _phases(
     return theta
 
 
-def helped_error(channels: Channels, errors: ErrorBounds, hop: str) -> Reals:
+def helped_error(channels: Channels, errors: ErrorBounds, hop: HopName) -> Reals:
     """The bound on the squared error of a hop that the IRS helps, direct path included."""
     refuse_unmodelled(channels)
     direct = getattr(errors, DIRECT_LINKS[hop])

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,9 +23,10 @@ from irsbook.design.residual import Loop, is_shared
 from irsbook.design.search import Solution, search
 from irsbook.model.budget import LinkBudget
 from irsbook.model.channels import ROLES, Channels, refuse_unmodelled
+from irsbook.model.options import Bound
 from irsbook.surface.hardware import Hardware, HardwareLike, read_uniform_hardware
 
-BOUNDS = ("box", "ball", "streams")
+BOUNDS = get_args(Bound)
 TOLERANCE, MAX_ITERATIONS = 1e-6, 50
 
 

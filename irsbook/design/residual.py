@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from irsbook.design.hops import path_error
 from irsbook.design.views import View
 from irsbook.model.budget import ErrorBounds
 from irsbook.model.channels import CASCADES
+from irsbook.model.options import RadiusBound
 from irsbook.model.rates import reflection
 from irsbook.surface import cancellation_radius, fit_setting
 from irsbook.surface.hardware import Hardware
@@ -103,7 +105,9 @@ class Loop:
         plain, count = self.untouched(), len(self.inward)
         distinct = 1 if is_shared(self.outward, self.inward) else count
         outward, inward = self.outward[:distinct], self.inward[:distinct]
-        radius = np.broadcast_to(cancellation_radius(outward, inward, bound), count)
+        radius = np.broadcast_to(
+            cancellation_radius(outward, inward, cast(RadiusBound, bound)), count
+        )
         efficiency = np.broadcast_to(1.0, count)
         if self.errors.cross_terms and (self.errors.relay_irs or self.errors.irs_relay):
             # A setting that cancels a norm n has no modulus above n / radius, so the error of

@@ -15,6 +15,7 @@ from irsbook.design.hops import Hop, unflatten
 from irsbook.model.antennas import LINKS
 from irsbook.model.budget import LinkBudget
 from irsbook.model.channels import Channels
+from irsbook.model.options import Bound, HalfDuplexRole, Method, PowerRule, RadiusBound, Role
 from irsbook.surface.cancellation import apply_inverse, cancelling_matrix
 from irsbook.surface.hardware import Hardware
 
@@ -92,8 +93,8 @@ class HalfDuplexDesign(Design):
     """
 
     time_share: Reals
-    power: str
-    irs: str
+    power: PowerRule
+    irs: HalfDuplexRole
     source_irs_setting: Complexes | None = field(repr=False)
     destination_irs_setting: Complexes | None = field(repr=False)
 
@@ -140,9 +141,9 @@ class FullDuplexDesign(Design):
     gap: Reals
     converged: NDArray[np.bool_]
     iterations: NDArray[np.int64]
-    irs: str
-    method: str
-    bound: str
+    irs: Role
+    method: Method
+    bound: Bound
     irs_setting: Complexes | None = field(repr=False)
     _attack: Reals = field(repr=False)
     _channels: Channels = field(repr=False)
@@ -197,7 +198,7 @@ class FullDuplexDesign(Design):
         if self.irs != "cancel":
             return None
         outward, inward = self._channels.cascade(self.irs)
-        bound = "ball" if self.bound == "ball" else "box"
+        bound: RadiusBound = "ball" if self.bound == "ball" else "box"
         if self._bases is None and (self.bound != "streams" or np.any(self.radius)):
             return frozen(cancelling_matrix(outward, inward, bound))
         outward, inward = flatten_batch(outward), flatten_batch(inward)

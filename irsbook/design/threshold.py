@@ -14,6 +14,7 @@ from irsbook.design.half import half_duplex
 from irsbook.design.problem import pose
 from irsbook.model.budget import LinkBudget
 from irsbook.model.channels import Channels
+from irsbook.model.options import Bound, HalfDuplexRole, Method, PowerRule, Role
 from irsbook.surface.hardware import HardwareLike
 
 # The search ends where the interference is this many times the strongest of signal and noise.
@@ -44,12 +45,12 @@ class Threshold:
 def duplex_threshold(
     channels: Channels,
     budget: LinkBudget,
-    irs: str | None = None,
-    method: str = "joint",
-    bound: str = "box",
+    irs: Role | None = None,
+    method: Method = "joint",
+    bound: Bound = "box",
     *,
-    half_irs: str = "off",
-    power: str = "peak",
+    half_irs: HalfDuplexRole = "off",
+    power: PowerRule = "peak",
     hardware: HardwareLike = "ideal",
 ) -> Threshold:
     """Find the RSI bound at which the mean full-duplex rate falls to the half-duplex one.

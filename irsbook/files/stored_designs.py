@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields, replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from irsbook.files.variables import Variable, listing, shape_text
 from irsbook.files.writing import FORMAT_VERSION
 from irsbook.model import Channels, ErrorBounds, LinkBudget
 from irsbook.model.antennas import LINKS
+from irsbook.model.options import DesignKind
 from irsbook.radio import FrontEnd
 
 # Our name -> the short names that users' files have for it.
@@ -26,7 +27,7 @@ _SHORT_NAMES = {
 }
 
 # Our designs that can be scored. Half duplex is taken only if it is asked for.
-_KINDS = ("radio", "full_duplex", "radio_half_duplex")
+_KINDS = get_args(DesignKind)
 _HALF_DUPLEX = ("source_irs_setting", "destination_irs_setting", "time_share")
 
 
@@ -117,7 +118,7 @@ class StoredDesign:
         return next((variable for variable in setting.beside if variable.name == name), None)
 
 
-def open_design(*files: FileName, kind: str | None = None) -> StoredDesign:
+def open_design(*files: FileName, kind: DesignKind | None = None) -> StoredDesign:
     """Find a design in some files.
 
     Of a file that :func:`save_design` wrote, ``kind`` picks ``"radio"``, ``"full_duplex"`` or

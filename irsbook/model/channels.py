@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from itertools import combinations
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,7 @@ from irsbook._runtime.arrays import Complexes, frozen, without_copies
 from irsbook._runtime.limits import check_memory
 from irsbook.model.antennas import MATRICES, Antennas
 from irsbook.model.multiport import TOLERANCE, check_passive, incident_waves
+from irsbook.model.options import Role
 
 # Role of the IRS -> the links into and out of the surface that it needs.
 CASCADES = {
@@ -20,7 +21,7 @@ CASCADES = {
     "source": ("source_irs", "irs_relay"),
     "destination": ("relay_irs", "irs_destination"),
 }
-ROLES = (*CASCADES, "off", "fixed")
+ROLES = get_args(Role)
 # Hop -> its link that does not pass the surface.
 DIRECT_LINKS = {"source": "source_relay", "destination": "relay_destination"}
 # Direct link -> the links into and out of the surface that join the same two arrays.

@@ -12,6 +12,7 @@ from irsbook._runtime.arrays import Complexes, Reals, adjoint, without_rounding
 from irsbook._runtime.limits import check_memory
 from irsbook.model.budget import LinkBudget
 from irsbook.model.channels import ROLES, Channels, refuse_unmodelled
+from irsbook.model.options import Role
 
 # The share by which an argument may pass a limit, as a numerical solver's result does.
 _SLACK = 1e-3
@@ -75,7 +76,7 @@ def full_duplex_hop_rates(
     relay_covariance: ArrayLike,
     rsi: ArrayLike,
     *,
-    irs: str = "off",
+    irs: Role = "off",
     theta: ArrayLike | None = None,
     actual: Channels | None = None,
 ) -> tuple[Reals, Reals]:

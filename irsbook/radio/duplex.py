@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial, reduce
-from typing import Any
+from typing import Any, Literal, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from irsbook._runtime import checks
 from irsbook.model import Channels, LinkBudget
 from irsbook.model.channels import CASCADES
+from irsbook.model.options import PowerRule
 from irsbook.radio.attempt import SLOT_SETTINGS, full_duplex_attempt, half_duplex_attempt
 from irsbook.radio.batch import Arrays, Batch
 from irsbook.radio.exact_fit import row_numbers
@@ -25,7 +26,7 @@ def full_duplex(
     channels: Channels,
     budget: LinkBudget,
     front_end: FrontEnd,
-    irs: str | None = None,
+    irs: Literal["off"] | None = None,
     *,
     hardware: HardwareLike = "ideal",
     wideband: bool = False,
@@ -87,8 +88,8 @@ def half_duplex(
     channels: Channels,
     budget: LinkBudget,
     front_end: FrontEnd,
-    irs: str | None = None,
-    power: str = "average",
+    irs: Literal["off"] | None = None,
+    power: PowerRule = "average",
     *,
     hardware: HardwareLike = "ideal",
     wideband: bool = False,
@@ -121,7 +122,7 @@ def half_duplex(
     2.000 bit, time share 0.50
     """
     batch = Batch(channels, budget, front_end, wideband)
-    power_rule = checks.choice("power", power, ("average", "peak"))
+    power_rule = checks.choice("power", power, get_args(PowerRule))
     ways = CASCADES["source"], CASCADES["destination"]
     if irs is None and not any({*way} <= {*channels.links} for way in ways):
         irs = "off"  # The surface only reaches the leak.

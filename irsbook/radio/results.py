@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from irsbook._runtime.arrays import Complexes, Reals
 from irsbook.model import LinkBudget
+from irsbook.model.options import PowerRule
 from irsbook.radio.front_end import FrontEnd
 from irsbook.surface.hardware import Hardware, pick_states
 
@@ -123,7 +124,7 @@ class HalfDuplexDesign(Design):
     """
 
     time_share: Reals
-    power: str
+    power: PowerRule
     source_irs_setting: Complexes | None = field(default=None, repr=False)
     destination_irs_setting: Complexes | None = field(default=None, repr=False)
 

@@ -14,6 +14,7 @@ from irsbook.model.budget import LinkBudget
 from irsbook.model.channels import Channels
 from irsbook.model.draws import realization_bytes
 from irsbook.model.geometry import near_field
+from irsbook.model.options import PathLoss
 from irsbook.model.units import from_db
 from irsbook.radio.scene_layout import line, square
 from irsbook.radio.scene_propagation import (
@@ -141,7 +142,7 @@ class Scene:
     power_dbm: float = 23.0
     relay_power_dbm: float | None = None
     noise_figure_db: float = 7.0
-    path_loss: str = "street_los"
+    path_loss: PathLoss = "street_los"
     k_factor_db: float | None = None
     delay_spread_ns: float = 50.0
     rsi_bound_db: float = -110.0

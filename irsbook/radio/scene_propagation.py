@@ -1,12 +1,15 @@
 """What happens on a scene's links: path loss, fading over a band, and coupling."""
 
+from typing import get_args
+
 import numpy as np
 
 from irsbook._runtime.arrays import Complexes, Reals
 from irsbook.model.draws import gaussian
+from irsbook.model.options import PathLoss
 
 SPEED_OF_LIGHT = 299_792_458.0
-PATH_LOSSES = ("street_los", "street_nlos", "free_space")
+PATH_LOSSES = get_args(PathLoss)
 TAPS = 12
 
 # The heights in metres that TR 38.901 gives a street's base station and a handset.

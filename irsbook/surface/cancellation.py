@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from math import prod
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +11,10 @@ from irsbook._runtime import checks
 from irsbook._runtime.arrays import Complexes, Reals, flatten_batch
 from irsbook._runtime.limits import check_memory
 from irsbook._runtime.parallel import in_chunks
+from irsbook.model.options import RadiusBound
 from irsbook.surface import radii
 
-BOUNDS = ("box", "ball")
+BOUNDS = get_args(RadiusBound)
 # Copies of the cascade matrix that the box bound holds at once.
 _COPIES = 8
 
@@ -32,7 +34,9 @@ def cascade_matrix(irs_relay: ArrayLike, relay_irs: ArrayLike) -> Complexes:
     return _product(outward, inward)
 
 
-def cancellation_radius(irs_relay: ArrayLike, relay_irs: ArrayLike, bound: str = "box") -> Reals:
+def cancellation_radius(
+    irs_relay: ArrayLike, relay_irs: ArrayLike, bound: RadiusBound = "box"
+) -> Reals:
     """A radius :math:`\\rho`: the surface can cancel every channel of that Frobenius norm.
 
     Parameters
@@ -70,7 +74,9 @@ def radius_upper_limit(irs_relay: ArrayLike, relay_irs: ArrayLike) -> Reals:
     return _each(lambda a, _: radii.upper_limit(a)[0], *chained_links(irs_relay, relay_irs))
 
 
-def cancelling_matrix(irs_relay: ArrayLike, relay_irs: ArrayLike, bound: str = "box") -> Complexes:
+def cancelling_matrix(
+    irs_relay: ArrayLike, relay_irs: ArrayLike, bound: RadiusBound = "box"
+) -> Complexes:
     """The right inverse :math:`B` of the cascade matrix that certifies the radius.
 
     It is ``(..., irs, relay_rx * relay_tx)``, and zero where the radius is.
@@ -84,7 +90,7 @@ def cancelling_matrix(irs_relay: ArrayLike, relay_irs: ArrayLike, bound: str = "
 
 
 def radius_and_matrix(
-    irs_relay: ArrayLike, relay_irs: ArrayLike, bound: str = "box"
+    irs_relay: ArrayLike, relay_irs: ArrayLike, bound: RadiusBound = "box"
 ) -> tuple[Reals, Complexes]:
     """:func:`cancellation_radius` and :func:`cancelling_matrix`, from one search."""
     outward, inward = chained_links(irs_relay, relay_irs)
@@ -102,7 +108,7 @@ def radius_and_matrix(
 
 
 def cancelling_setting(
-    irs_relay: ArrayLike, relay_irs: ArrayLike, rsi: ArrayLike, bound: str = "box"
+    irs_relay: ArrayLike, relay_irs: ArrayLike, rsi: ArrayLike, bound: RadiusBound = "box"
 ) -> Complexes:
     """The :math:`\\theta` that shortens a known residual channel by the radius, or removes it.
 

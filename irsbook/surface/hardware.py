@@ -1,16 +1,18 @@
 """What an element of the surface can do: any reflection, any phase, or a few states."""
 
 from dataclasses import dataclass
+from typing import get_args
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from irsbook._runtime import checks
 from irsbook._runtime.arrays import Complexes, frozen
+from irsbook.model.options import HardwareName
 
 MAX_BITS = 8
 MAX_STATES = 2**MAX_BITS
-NAMES = ("ideal", "phase", *(f"{bits}bit" for bits in range(1, MAX_BITS + 1)))
+NAMES = get_args(HardwareName)
 # A modulus this close above 1 is a 1 that was stored in single precision.
 _ROUNDING = 1e-6
 
@@ -69,7 +71,7 @@ class Hardware:
         return hash(self._key())
 
 
-HardwareLike = Hardware | str | ArrayLike
+HardwareLike = Hardware | HardwareName | ArrayLike
 
 
 def read_hardware(value: HardwareLike) -> Hardware:

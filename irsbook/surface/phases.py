@@ -12,6 +12,7 @@ from irsbook._runtime.rounding import snapped
 from irsbook.allocation.game import check_ratio
 from irsbook.allocation.water_filling import water_fill
 from irsbook.model.channels import CASCADES, DIRECT_LINKS, Channels, refuse_unmodelled
+from irsbook.model.options import HopName
 from irsbook.model.rates import hop_channel
 from irsbook.surface.hardware import HardwareLike, read_uniform_hardware
 from irsbook.surface.hop_capacity import BITS, HelpedHop
@@ -42,7 +43,12 @@ class Phases:
 
 
 def optimise_phases(
-    channels: Channels, hop: str, snr: float, *, starts: int = 4, hardware: HardwareLike = "ideal"
+    channels: Channels,
+    hop: HopName,
+    snr: float,
+    *,
+    starts: int = 4,
+    hardware: HardwareLike = "ideal",
 ) -> Phases:
     """Find phases at a local maximum of one hop's capacity.
 

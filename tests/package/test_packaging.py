@@ -23,6 +23,7 @@ from sample_book import write_sample_book
 
 from irsbook import __version__
 from irsbook.companion.publish.sources import Book
+from irsbook.surface import hardware
 
 BOOK = Book.bundled()
 PROJECT = tomllib.loads((BOOK.root / "pyproject.toml").read_text())["project"]
@@ -184,3 +185,33 @@ def test_an_installed_package_solves_runs_and_builds(programs, tmp_path):
     call(irsbook, "build", cwd=sample)
     assert (sample / "_build/html/book/sample.html").is_file()
     assert (sample / "figures/the_ratio.svg").is_file()
+
+
+PROGRAM = """
+import numpy as np
+import irsbook
+from irsbook import radio
+
+version: str = irsbook.__version__
+scene, front_end = radio.Scene(path_loss="free_space"), radio.FrontEnd("-35dB")
+channels, budget = scene.channels(2), scene.budget
+design = irsbook.full_duplex(channels, budget, irs="off", method="waterfill")
+irsbook.full_duplex(channels, budget, method=design.method, hardware="3bit")
+radio.full_duplex(channels, budget, front_end, hardware=[1, -1j])
+radio.half_duplex(channels, budget, front_end, power="peak", hardware=np.ones((1, 1, 2)))
+irsbook.full_duplex(channels, budget, method="jiont")  # wrong
+radio.half_duplex(channels, budget, front_end, power="mean")  # wrong
+irsbook.ful_duplex  # wrong
+"""
+
+
+@pytest.mark.packaging
+def test_mypy_checks_a_users_program_against_the_installed_package(programs, tmp_path):
+    """A mark that silences no error is itself an error, so exactly the wrong lines are found."""
+    (tmp_path / "program.py").write_text(PROGRAM.replace("# wrong", "# type: ignore"))
+    options = ("--strict", "--python-executable", programs / "python")
+    call(sys.executable, "-m", "mypy", *options, "program.py", cwd=tmp_path)
+
+
+def test_the_type_of_a_hardwares_name_reaches_the_most_bits():
+    assert hardware.NAMES[2:] == tuple(f"{n + 1}bit" for n in range(hardware.MAX_BITS))

@@ -23,6 +23,7 @@ from irsbook.companion.studies.duplex import threshold_sweep
 from irsbook.companion.studies.monte_carlo import Sampling, sweep
 from irsbook.companion.studies.tables import summarise
 from irsbook.model import Antennas, LinkBudget
+from irsbook.model.options import Bound, Method
 
 # The paper's Figure 4 names no RSI bound and no tolerance. These are the ends of its range of
 # bounds, loose to tight tolerances, and both the stated and the inferred relay power.
@@ -64,7 +65,7 @@ def compare_rates(
 
 
 def compare_thresholds(
-    budget: LinkBudget, *, method: str, bound: str, **sampling: Unpack[Sampling]
+    budget: LinkBudget, *, method: Method, bound: Bound, **sampling: Unpack[Sampling]
 ) -> pd.DataFrame:
     """The thresholds of the paper's Figure 10, in its unit: :math:`T_r` over the source's power."""
     points, sizes = _points("duplex_threshold")

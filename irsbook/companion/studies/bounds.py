@@ -13,6 +13,7 @@ from irsbook.companion.studies.monte_carlo import Sampling
 from irsbook.companion.studies.rates import rate_sweep
 from irsbook.design import BOUNDS
 from irsbook.model import Antennas, LinkBudget, rayleigh
+from irsbook.model.options import Bound
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +53,7 @@ def compare_bounds(
     """
 
     @cache
-    def mean(bound: str, size: int) -> pd.DataFrame:
+    def mean(bound: Bound, size: int) -> pd.DataFrame:
         smaller = [(bound, other) for other in sizes if other < size][-1:]
         weaker = [("box", size)] if bound == "streams" else []
         if cancels and bound != "streams" and 0 < size < antennas.relay_tx * antennas.relay_rx:
@@ -66,7 +67,7 @@ def compare_bounds(
     def at_ceiling(case: tuple[str, int]) -> bool:
         return bool(mean(*case)["rate"].item() >= ceiling * (1 - 1e-12))
 
-    def restores(bound: str, size: int) -> bool:
+    def restores(bound: Bound, size: int) -> bool:
         return bool(mean(bound, size)["rate"].item() >= share * ceiling)
 
     sizes, needed, rows = sorted(set(irs_sizes)), {}, []

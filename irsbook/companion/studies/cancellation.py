@@ -16,13 +16,14 @@ from irsbook.companion.theory.random_cases import RandomCases, unit_norm
 from irsbook.design import FullDuplexDesign
 from irsbook.model import Channels
 from irsbook.model.channels import refuse_unmodelled
+from irsbook.model.options import RadiusBound
 from irsbook.moved import names_moved_from
 
 __getattr__ = names_moved_from(__name__)
 
 
 def max_min(
-    channels: Channels, irs_sizes: Sequence[int], rsi_bound: float, bound: str, seed: int
+    channels: Channels, irs_sizes: Sequence[int], rsi_bound: float, bound: RadiusBound, seed: int
 ) -> pd.DataFrame:
     """For each count of ``elements``, the mean ``bound`` T' and what a search finds in each set."""
     refuse_unmodelled(channels)
@@ -39,7 +40,7 @@ def max_min(
     return pd.DataFrame(rows, columns=["elements", "bound", "ball", "box"])
 
 
-def radii(channels: Channels, irs_sizes: Sequence[int], bound: str) -> pd.DataFrame:
+def radii(channels: Channels, irs_sizes: Sequence[int], bound: RadiusBound) -> pd.DataFrame:
     """For each count of ``elements``, the mean ``radius``.
 
     Up to one element for each antenna pair, ``last`` is the mean of the smallest singular value

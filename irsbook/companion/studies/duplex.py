@@ -16,6 +16,7 @@ from irsbook.companion.studies.rates import rate_draws
 from irsbook.companion.studies.tables import summarise
 from irsbook.design import POWERS, duplex_threshold, full_duplex_rates, half_duplex
 from irsbook.model import Antennas, Channels, LinkBudget
+from irsbook.model.options import Bound, Method, PowerRule
 from irsbook.model.units import from_db
 
 # Who carries more: full duplex with either design, only with the joint one, neither, half duplex.
@@ -27,9 +28,9 @@ def mode_sweep(
     budget: LinkBudget,
     rsi_bounds: Sequence[float],
     *,
-    method: str = "joint",
-    bound: str = "box",
-    power: str = "peak",
+    method: Method = "joint",
+    bound: Bound = "box",
+    power: PowerRule = "peak",
     **sampling: Unpack[Sampling],
 ) -> pd.DataFrame:
     """Mean rates by RSI bound of full duplex, of half duplex without an IRS, and of a hybrid.
@@ -59,9 +60,9 @@ def threshold_sweep(
     antennas: Sequence[Antennas],
     budget: LinkBudget,
     *,
-    method: str = "joint",
-    bound: str = "box",
-    power: str = "peak",
+    method: Method = "joint",
+    bound: Bound = "box",
+    power: PowerRule = "peak",
     **sampling: Unpack[Sampling],
 ) -> pd.DataFrame:
     """:func:`irsbook.duplex_threshold` for each array size, against half duplex without an IRS.
@@ -85,7 +86,7 @@ def threshold_sweep(
 
 
 def _threshold(
-    budget: LinkBudget, method: str, bound: str, power_rule: str, channels: Channels
+    budget: LinkBudget, method: Method, bound: Bound, power_rule: PowerRule, channels: Channels
 ) -> Reals:
     found = astuple(duplex_threshold(channels, budget, None, method, bound, power=power_rule))
     return np.broadcast_to(np.array(found, dtype=float), (*channels.batch_shape, 3))
@@ -136,7 +137,7 @@ def all_antennas(antennas: Antennas) -> Antennas:
 def half_duplex_draws(
     antennas: Sequence[Antennas],
     budgets: Sequence[LinkBudget],
-    power_rules: Sequence[str] = POWERS,
+    power_rules: Sequence[PowerRule] = POWERS,
     **sampling: Unpack[Sampling],
 ) -> Reals:
     """Half-duplex rates without an IRS, ``(draws, antennas, power_rules, budgets)``."""
@@ -213,6 +214,6 @@ def _designs(budgets: list[LinkBudget], rsi_bounds: Sequence[float], channels: C
     return np.transpose(rates, (2, 1, 3, 0))
 
 
-def _halves(budgets: Sequence[LinkBudget], rules: Sequence[str], channels: Channels) -> Reals:
+def _halves(budgets: Sequence[LinkBudget], rules: Sequence[PowerRule], channels: Channels) -> Reals:
     rates = [[half_duplex(channels, one, "off", rule).rate for one in budgets] for rule in rules]
     return np.moveaxis(np.array(rates), -1, 0)

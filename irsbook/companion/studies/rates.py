@@ -14,6 +14,7 @@ from irsbook.companion.studies.monte_carlo import Measure, Sampling, sweep
 from irsbook.companion.studies.tables import summarise
 from irsbook.design import full_duplex_rates
 from irsbook.model import Antennas, Channels, LinkBudget
+from irsbook.model.options import Bound, Method, Role
 from irsbook.surface.hardware import HardwareLike, read_uniform_hardware
 
 
@@ -22,9 +23,9 @@ def rate_sweep(
     budget: LinkBudget,
     rsi_bounds: Sequence[float] | None = None,
     *,
-    irs: str | None = None,
-    method: str = "joint",
-    bound: str = "box",
+    irs: Role | None = None,
+    method: Method = "joint",
+    bound: Bound = "box",
     hardware: HardwareLike = "ideal",
     self_interference: ArrayLike | None = None,
     **sampling: Unpack[Sampling],
@@ -69,8 +70,8 @@ def rate_draws(
     antennas: Sequence[Antennas],
     budget: LinkBudget,
     rsi_bounds: Sequence[float],
-    method: str,
-    bound: str,
+    method: Method,
+    bound: Bound,
     **sampling: Unpack[Sampling],
 ) -> Reals:
     """Each draw's rate, ``(draws, antennas, rsi_bounds)``, for differences taken draw by draw."""

@@ -14,6 +14,7 @@ from irsbook.companion.studies.monte_carlo import Sampling, sweep
 from irsbook.companion.studies.tables import summarise
 from irsbook.design import full_duplex_rates, half_duplex
 from irsbook.model import Antennas, Channels, LinkBudget
+from irsbook.model.options import Bound, Method, PowerRule
 from irsbook.model.units import from_db
 
 # Half duplex with the IRS on both hops, then full duplex by the role of the IRS.
@@ -34,9 +35,9 @@ def scenario_sweep(
     rsi_bounds: Sequence[float],
     gains_db: Sequence[float] = (0.0,),
     *,
-    method: str = "joint",
-    bound: str = "box",
-    power: str = "peak",
+    method: Method = "joint",
+    bound: Bound = "box",
+    power: PowerRule = "peak",
     **sampling: Unpack[Sampling],
 ) -> pd.DataFrame:
     """The mean rate of each of ``SCENARIOS``, by RSI bound and gain of the paths over the IRS.
@@ -61,9 +62,9 @@ def _rates(
     budget: LinkBudget,
     rsi_bounds: Sequence[float],
     gains: list[float],
-    method: str,
-    bound: str,
-    power_rule: str,
+    method: Method,
+    bound: Bound,
+    power_rule: PowerRule,
     channels: Channels,
 ) -> Reals:
     """``(draws, gains, rsi_bounds, scenarios)``."""
@@ -97,8 +98,8 @@ def size_sweep(
     budget: LinkBudget,
     rsi_bounds: Sequence[float],
     *,
-    method: str = "joint",
-    bound: str = "box",
+    method: Method = "joint",
+    bound: Bound = "box",
     **sampling: Unpack[Sampling],
 ) -> pd.DataFrame:
     """The table of :func:`rate_sweep` for cancelling surfaces of rising size, with less work.
@@ -125,8 +126,8 @@ def _growing(
     surfaces: list[Antennas],
     budget: LinkBudget,
     rsi_bounds: Sequence[float],
-    method: str,
-    bound: str,
+    method: Method,
+    bound: Bound,
     channels: Channels,
 ) -> Reals:
     free = full_duplex_rates(channels, budget, [0], "off", method)

@@ -9,7 +9,7 @@ from functools import partial
 from importlib import metadata
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
@@ -20,11 +20,12 @@ from irsbook._runtime.arrays import Reals
 from irsbook.companion.studies.monte_carlo import sample_points
 from irsbook.companion.studies.tables import summarise
 from irsbook.files.writing import replacing
+from irsbook.model.options import Duplex
 from irsbook.radio.batch import Batch
 from irsbook.radio.given_setting import fitting_hardware
 from irsbook.surface.hardware import Hardware, HardwareLike, read_hardware
 
-DUPLEX = ("full", "half", "half_all_antennas")
+DUPLEX = get_args(Duplex)
 _SCENE_FIELDS = tuple(field.name for field in fields(radio.Scene))
 _FRONT_END_FIELDS = tuple(field.name for field in fields(radio.FrontEnd))
 _BAND_FIELDS = ("carrier_ghz", "bandwidth_mhz", "subcarriers")
@@ -50,7 +51,7 @@ def sweep_scene(
     values: Iterable[Any],
     *,
     hardware: HardwareLike | Sequence[HardwareLike] | Mapping[str, HardwareLike] = "ideal",
-    duplex: str | Sequence[str] = ("full", "half"),
+    duplex: Duplex | Sequence[Duplex] = ("full", "half"),
     realizations: int = 20,
     seed: int = 0,
     executor: Executor | None = None,

@@ -12,6 +12,7 @@ from irsbook._runtime.limits import MAX_ANTENNAS
 from irsbook.companion.studies.monte_carlo import Sampling
 from irsbook.companion.studies.rates import rate_draws
 from irsbook.model import Antennas, LinkBudget
+from irsbook.model.options import Bound, Method
 
 # The receiver's share of the antennas. Of 10 and of 24, these give the splits of the paper.
 PAPER_SHARES = (0.26, 0.42, 0.5, 0.58, 0.74)
@@ -41,8 +42,8 @@ def best_splits(
     budget: LinkBudget,
     rsi_bounds: Sequence[float],
     *,
-    method: str = "joint",
-    bound: str = "box",
+    method: Method = "joint",
+    bound: Bound = "box",
     **sampling: Unpack[Sampling],
 ) -> pd.DataFrame:
     """The split with the highest mean rate at each RSI bound, and what it gains over ``antennas``.

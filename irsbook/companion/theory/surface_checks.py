@@ -10,6 +10,7 @@ from irsbook.companion import theory
 from irsbook.companion.theory.random_cases import RandomCases
 from irsbook.model import Channels
 from irsbook.model.channels import refuse_unmodelled
+from irsbook.model.options import RadiusBound
 from irsbook.surface.cancellation import apply_inverse, radius_and_matrix
 
 
@@ -31,7 +32,9 @@ def identity(channels: Channels, draw: RandomCases) -> pd.DataFrame:
     return pd.DataFrame(-errors, columns=["Transpose", "Control: a conjugate transpose works too"])
 
 
-def theorem(channels: Channels, rsi_bound: float, bound: str, draw: RandomCases) -> pd.DataFrame:
+def theorem(
+    channels: Channels, rsi_bound: float, bound: RadiusBound, draw: RandomCases
+) -> pd.DataFrame:
     """The slack of Theorem 1, in units of the norm that the residual channel may have."""
     refuse_unmodelled(channels)
     links, sizes = channels.cascade("cancel"), channels.antennas

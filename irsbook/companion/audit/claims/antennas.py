@@ -21,13 +21,14 @@ from irsbook.companion.audit.published import published_curve
 from irsbook.companion.studies.monte_carlo import Sampling
 from irsbook.companion.studies.rates import rate_draws
 from irsbook.model import Antennas, LinkBudget
+from irsbook.model.options import Bound, Method
 
 # The receive antennas in the paper's Figure 6. The outer two have fewer degrees of freedom.
 _SPLITS = {SMALL: (3, 4, 5, 6, 7), LARGE: (6, 10, 12, 14, 18)}
 
 
 def split_rates(
-    budget: LinkBudget, *, method: str, bound: str, **sampling: Unpack[Sampling]
+    budget: LinkBudget, *, method: Method, bound: Bound, **sampling: Unpack[Sampling]
 ) -> Reals:
     """Each draw's rate for the splits of the paper's Figure 6, without RSI and with strong RSI.
 
@@ -101,7 +102,7 @@ def more_transmitters(splits: Reals) -> Claim:
     )
 
 
-def unbounded_interference(*, method: str, bound: str, **sampling: Unpack[Sampling]) -> Claim:
+def unbounded_interference(*, method: Method, bound: Bound, **sampling: Unpack[Sampling]) -> Claim:
     """The streams that survive, as the bits gained when both powers double at high SNR.
 
     The paper names this link {10, 18, 6, 10}, and its degrees of freedom show that the 18 receive.

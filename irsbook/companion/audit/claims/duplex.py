@@ -12,6 +12,7 @@ from irsbook.companion.studies.duplex import all_antennas, half_duplex_draws
 from irsbook.companion.studies.monte_carlo import Sampling
 from irsbook.companion.studies.rates import rate_draws
 from irsbook.model import LinkBudget
+from irsbook.model.options import Bound, Method
 
 NEARLY_DOUBLE = 1.8
 # A bar that the paper's own thresholds clear.
@@ -20,7 +21,9 @@ ALMOST_ALL = 0.8
 _AXIS_TOP = 50
 
 
-def doubling(budget: LinkBudget, *, method: str, bound: str, **sampling: Unpack[Sampling]) -> Claim:
+def doubling(
+    budget: LinkBudget, *, method: Method, bound: Bound, **sampling: Unpack[Sampling]
+) -> Claim:
     """Full over half duplex without interference, for the small and the large arrays."""
     full = rate_draws([SMALL, LARGE], budget, [0], method, bound, **sampling)[..., 0].T
     half = half_duplex_draws([SMALL, LARGE], [budget], ["peak"], **sampling)[..., 0, 0].T

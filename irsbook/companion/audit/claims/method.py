@@ -21,6 +21,7 @@ from irsbook.companion.studies.convergence import alternation_trace
 from irsbook.companion.studies.monte_carlo import Sampling, sweep
 from irsbook.design import full_duplex
 from irsbook.model import Antennas, Channels, LinkBudget
+from irsbook.model.options import Method
 
 _RARE = 0.03
 # The share of one stream's power that is moved, and a gain in bit that rounding cannot fake.
@@ -97,7 +98,7 @@ def _turns(budget: LinkBudget, channels: Channels) -> Reals:
     return design.iterations.astype(float)
 
 
-def stationary_point(budget: LinkBudget, *, method: str, **sampling: Unpack[Sampling]) -> Claim:
+def stationary_point(budget: LinkBudget, *, method: Method, **sampling: Unpack[Sampling]) -> Claim:
     """Whether a tiny move of the relay's power raises the rates of both hops at once."""
     strong = replace(budget, rsi_bound=STRONG_RSI)
     improved = sweep(partial(_gain_nearby, strong, method), [SMALL], **sampling)[:, 0] > _GAIN
@@ -111,7 +112,7 @@ def stationary_point(budget: LinkBudget, *, method: str, **sampling: Unpack[Samp
     )
 
 
-def _gain_nearby(budget: LinkBudget, method: str, channels: Channels) -> Reals:
+def _gain_nearby(budget: LinkBudget, method: Method, channels: Channels) -> Reals:
     """The smaller of the hops' gains when power moves from the most to the least harmful stream."""
     a = np.linalg.svdvals(channels.source_relay) ** 2 / budget.relay_noise
     b = np.linalg.svdvals(channels.relay_destination) ** 2 / budget.destination_noise

@@ -20,6 +20,7 @@ from irsbook.companion.studies.monte_carlo import Sampling, sweep
 from irsbook.companion.studies.rates import rate_draws
 from irsbook.companion.studies.scenarios import CANCELLED, scenario_sweep
 from irsbook.model import Channels, Geometry, LinkBudget
+from irsbook.model.options import Bound, Method
 from irsbook.surface import cascade_matrix
 
 _PAIRS = SMALL.relay_tx * SMALL.relay_rx
@@ -83,7 +84,7 @@ def enough_elements(small: pd.DataFrame, large: pd.DataFrame) -> Claim:
 
 
 def best_role(
-    budget: LinkBudget, *, method: str, bound: str, **sampling: Unpack[Sampling]
+    budget: LinkBudget, *, method: Method, bound: Bound, **sampling: Unpack[Sampling]
 ) -> Claim:
     """The paper's Figure 7, with the helping paths as far below the cancelling one as it has them.
 
