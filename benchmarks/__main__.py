@@ -7,7 +7,7 @@ from pathlib import Path
 import numba
 from threadpoolctl import threadpool_limits
 
-from benchmarks import certificate, hardware, powers, radio, startup, surface
+from benchmarks import certificate, hardware, powers, radio, search, startup, surface
 from benchmarks.timing import Table
 
 PAGE = Path(__file__).parents[1] / "book/speed.md"
@@ -23,6 +23,9 @@ BENCHMARKS: list[Callable[[], Table]] = [
     surface.phases,
     radio.real_radio,
     radio.real_radio_scaling,
+    search.effort,
+    search.large_surfaces,
+    search.coupling,
     startup.starting,
 ]
 

@@ -1,12 +1,11 @@
 """The real radio's design against the cost of its linear algebra, a plain design, and its size."""
 
-import tracemalloc
 from functools import partial
 
 import numpy as np
 
 from benchmarks import projected_gradient
-from benchmarks.timing import Table, seconds
+from benchmarks.timing import Table, peak_memory, seconds
 from irsbook import Channels, LinkBudget, radio
 
 BUDGET = LinkBudget(source_power=100, relay_power=100, rsi_bound=0.01)
@@ -48,10 +47,5 @@ def real_radio_scaling() -> Table:
     yield "The real radio with 8 times the", "Time", "Peak memory"
     for name, sizes in (("subcarriers", [(1, 128), (1, 1024)]), ("links", [(128, 1), (1024, 1)])):
         jobs = [partial(_design, _links(*size, leak_db=30)) for size in sizes]
-        times, peaks = seconds(*jobs, rounds=2), []
-        for job in jobs:
-            tracemalloc.start()
-            job()
-            peaks.append(tracemalloc.get_traced_memory()[1])
-            tracemalloc.stop()
+        times, peaks = seconds(*jobs, rounds=2), list(map(peak_memory, jobs))
         yield f"{name}, from 128", f"{times[1] / times[0]:.1f} ×", f"{peaks[1] / peaks[0]:.1f} ×"

@@ -1,6 +1,7 @@
 """What the benchmarks share: the paper's link, and timing jobs side by side."""
 
 import time
+import tracemalloc
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -33,3 +34,12 @@ def seconds(*jobs: Job, rounds: int = 5) -> list[float]:
         jobs[index]()
         times[turn, index] = time.perf_counter() - start
     return times.min(axis=0).tolist()
+
+
+def peak_memory(job: Job) -> int:
+    """The most bytes that a job holds at once."""
+    tracemalloc.start()
+    job()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak

@@ -26,14 +26,20 @@ def paths(links, theta):
     """H1, the leak, H2, and the source's way to the destination."""
 
     def way(out, into):
-        return 0 if theta is None else links[out] @ np.diag(theta) @ links[into]
+        if theta is None:
+            return 0
+        big_theta = theta[..., None] * np.eye(theta.shape[-1])
+        coupling = links.get("irs_coupling", 0 * big_theta)
+        bounces = np.linalg.inv(np.eye(theta.shape[-1]) - big_theta @ coupling)
+        return links[out] @ bounces @ big_theta @ links[into]
 
     first, second = links["source_relay"], links["relay_destination"]
+    silence = np.zeros((*second.shape[:-1], first.shape[-1]))
     return (
         first + way("irs_relay", "source_irs"),
         links["self_interference"] + way("irs_relay", "relay_irs"),
         second + way("irs_destination", "relay_irs"),
-        np.zeros((*second.shape[:-1], first.shape[-1])) + way("irs_destination", "source_irs"),
+        links.get("source_destination", silence) + way("irs_destination", "source_irs"),
     )
 
 
@@ -73,7 +79,7 @@ def decoded_rate(weights, mse):
 def fixed_rates(links, errors, design):
     """Both hops' rates with the design's own precoders, combiners and weights."""
     sent = design.source_covariance, design.relay_covariance
-    both = hops(links, errors, design.irs_setting, design.budget, design.front_end, *sent)
+    both = hops(links, errors, design.irs_reflections, design.budget, design.front_end, *sent)
     ends = (
         (design.source_precoder, design.relay_combiner, design.relay_weights),
         (design.relay_precoder, design.destination_combiner, design.destination_weights),
@@ -110,3 +116,17 @@ def random_radio(seed, elements=0, errors=False, batch=()):
     budget = LinkBudget(level(0, 2), level(0, 2), level(-3, 0), level(-1, 0), level(-1, 0), bounds)
     front_end = FrontEnd(level(-4, -1.5), level(-5, -2), bool(rng.integers(2)))
     return Channels(**links), budget, front_end
+
+
+def random_true_radio(seed, elements, coupled=True, states=3, batch=()):
+    """The same with a direct path, a coupling that is not reciprocal, and a table of states."""
+    channels, budget, front_end = random_radio(seed, elements, batch=batch)
+    rng, sizes, band = np.random.default_rng(seed + 1), channels.antennas, channels.batch_shape[-1]
+    links = channels.links
+    links["source_destination"] = 0.2 * gaussian(rng, *batch, band, sizes.destination, sizes.source)
+    if coupled:
+        coupling = gaussian(rng, band, elements, elements)
+        links["irs_coupling"] = 0.8 * coupling / np.linalg.matrix_norm(coupling, ord=2).max()
+    shape = band, elements, states
+    phases = 2 * np.pi * np.arange(states) / states + 0.3 * rng.normal(size=shape)
+    return Channels(**links), budget, front_end, rng.uniform(0.6, 1, shape) * np.exp(1j * phases)

@@ -73,8 +73,9 @@ class Cost:
         return Cost(self.panel[rows], self.offset[rows], self.before[rows], self.after[rows])
 
     def at(self, theta: Complexes) -> Reals:
-        """Each link's cost."""
-        return squared_sum(self._residual(self.panel.reflect(theta)))
+        """Each link's cost. That of a resonance is huge."""
+        reflection = self.panel.reflect(theta)
+        return np.where(reflection.resonant, 1e100, squared_sum(self._residual(reflection)))
 
     def near(self, theta: Complexes) -> "Tangent":
         """The cost of changes to a setting. It is exact for any change if nothing couples."""

@@ -26,7 +26,7 @@ def walk(cost: Cost, table: Complexes, start: Numbers, steps: int) -> Numbers:
     Each step makes the best change, even if it is for the worse. That element then rests for a
     while, unless moving it would set a record.
     """
-    best, walker = start, _Walker(cost, table, start)
+    best, walker = start, Walker(cost, table, start)
     resting, above_record = np.zeros(len(start), int), 0.0
     for step, tenure in enumerate(tenures(len(start), steps)):
         checkpoint()
@@ -44,7 +44,7 @@ def walk(cost: Cost, table: Complexes, start: Numbers, steps: int) -> Numbers:
     return best
 
 
-class _Walker:
+class Walker:
     """One link's states, and the cost of changing them."""
 
     def __init__(self, cost: Cost, table: Complexes, numbers: Numbers) -> None:

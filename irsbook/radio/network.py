@@ -112,7 +112,8 @@ class Network:
     def at(self, theta: Complexes | None, checked: bool = False) -> "Network":
         """The network with the surface set to ``theta``; ``None`` leaves the surface out.
 
-        A rate that is reported must come from a ``checked`` one, which refuses a resonance.
+        A rate that is reported must come from a ``checked`` one, which refuses a resonance. In any
+        other, a resonant link carries nothing, so that a search turns away from it.
         """
         if self.panel is None:
             return self
@@ -121,7 +122,12 @@ class Network:
             return replace(self, hops=hops, panel=None)
         if checked:
             return self.plus(self.panel.checked_channel(theta), theta)
-        return self.plus(self.panel.reflect(theta).channel, theta)
+        reflection = self.panel.reflect(theta)
+        settled = self.plus(reflection.channel, theta)
+        if not reflection.resonant.any():
+            return settled
+        alive = np.where(reflection.resonant, 0.0, 1.0)[:, None, None, None]
+        return replace(settled, hops=[[p.scaled(alive) for p in hop] for hop in settled.hops])
 
     def plus(self, reflected: Complexes, theta: Complexes) -> "Network":
         """:meth:`at`, where what the panel reflects is known already."""

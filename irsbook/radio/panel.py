@@ -23,11 +23,15 @@ _BUILD_UP = 0.1 / TOLERANCE
 
 
 class Reflection(NamedTuple):
-    """What a setting reflects. A small change d of it adds ``outward @ diag(d) @ inward``."""
+    """What a setting reflects. A small change d of it adds ``outward @ diag(d) @ inward``.
+
+    The arrays mean nothing for a link that is ``resonant``, whose setting a search must avoid.
+    """
 
     channel: Complexes
     outward: Complexes
     inward: Complexes
+    resonant: NDArray[np.bool_]
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,11 +51,11 @@ class Panel:
         return Panel(self.outward, self.inward)
 
     def reflect(self, theta: Complexes) -> Reflection:
-        """For a search. A resonance reflects nothing here, so that no search is drawn to one."""
-        outward, inward = self.outward, self.inward
+        """For a search, which must go on where :meth:`checked_channel` would raise an error."""
+        outward, inward, resonant = self.outward, self.inward, np.zeros(len(theta), bool)
         if self.coupling is not None:
-            outward, inward = _coupled_links(outward, inward, self.coupling, theta)
-        return Reflection((self.outward * theta[:, :, None]) @ inward, outward, inward)
+            outward, inward, resonant = _coupled_links(outward, inward, self.coupling, theta)
+        return Reflection((self.outward * theta[:, :, None]) @ inward, outward, inward, resonant)
 
     def feedback(self, theta: Complexes, elements: NDArray[np.intp]) -> Complexes:
         """G = (I - SΘ)⁻¹ S among some elements: what each gets back of a wave that one sends."""
@@ -70,18 +74,18 @@ class Panel:
 
 def _coupled_links(
     outward: Complexes, inward: Complexes, coupling: Complexes, theta: Complexes
-) -> tuple[Complexes, Complexes]:
-    """outward (I - ΘS)⁻¹ and (I - SΘ)⁻¹ inward, from one LU decomposition on each subcarrier."""
+) -> tuple[Complexes, Complexes, NDArray[np.bool_]]:
+    """outward (I - ΘS)⁻¹, (I - SΘ)⁻¹ inward, and which links are resonant."""
     checkpoint()
     loops = coupling * -theta[:, :, None]
     np.einsum("...ii->...i", loops)[...] += 1
     arriving, passed_on = np.empty_like(inward), outward * theta[:, :, None]
     for index in np.ndindex(loops.shape[:2]):
-        # LAPACK reads by columns, so these are the factors of the transpose.
+        # LAPACK reads by columns, so these are the transpose's factors. They serve both.
         factors, pivots, _ = zgetrf(loops[index].T, overwrite_a=True)
         arriving[index] = zgetrs(factors, pivots, inward[index], trans=1)[0]
         passed_on[index] = zgetrs(factors, pivots, passed_on[index].T)[0].T
     with np.errstate(over="ignore", invalid="ignore"):
         calm = matrix_norm(arriving) <= _BUILD_UP * matrix_norm(inward)
     arriving[~calm], passed_on[~calm] = 0, 0
-    return outward + passed_on @ coupling, arriving
+    return outward + passed_on @ coupling, arriving, ~calm.all(axis=1)

@@ -53,14 +53,18 @@ def find_setting(
     return replace(best, converged=idle >= schedule.idle_turns)
 
 
-def _usual_starts(whole: Network, hardware: Hardware, schedule: Schedule) -> list[Complexes]:
-    """A few settings that are good for different reasons. A generous budget changes none."""
-    scattered = scattered_phases(len(whole), whole.elements, schedule.seed)[:, None]
-    network = whole.with_relay_at(power_cap(whole, schedule))
-    # The transceivers of a relay with no leak want all of it gone, in the whole band.
+def unleaked_cost(network: Network, schedule: Schedule) -> Cost:
+    """The cost for the transceivers of a relay with no leak, which want all of it gone."""
+    scattered = scattered_phases(len(network), network.elements, schedule.seed)[:, None]
     quiet = muffled(network.at(scattered), 0.1)
     unleaked, _ = one_round(quiet, plan_for(quiet, equal_powers(quiet)), schedule.held)
-    cost = Cost.of(network, replace(unleaked, theta=scattered))
+    return Cost.of(network, replace(unleaked, theta=scattered))
+
+
+def _usual_starts(whole: Network, hardware: Hardware, schedule: Schedule) -> list[Complexes]:
+    """A few settings that are good for different reasons. A generous budget changes none."""
+    network = whole.with_relay_at(power_cap(whole, schedule))
+    cost = unleaked_cost(network, schedule)
     if hardware.states is None:
         settings = [_first_fit(cost, hardware, schedule)]
     else:

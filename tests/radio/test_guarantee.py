@@ -5,7 +5,7 @@ from dataclasses import replace
 import cvxpy as cp
 import numpy as np
 import pytest
-from radio_model import gaussian, h, random_radio
+from radio_model import gaussian, h, random_radio, random_true_radio
 from scipy.optimize import minimize
 
 from irsbook import Channels, LinkBudget, radio
@@ -16,10 +16,13 @@ from irsbook.radio.lbfgs import maximise
 from irsbook.radio.network import build_network
 from irsbook.radio.plan import plan_for
 from irsbook.radio.starts import equal_powers
+from irsbook.surface.quadratics import LeakQuadratic
 
 
-def network_and_plan(seed, errors):
+def network_and_plan(seed, errors, coupled=False):
     channels, budget, front_end = random_radio(seed, elements=3, errors=errors, batch=(1,))
+    if coupled:
+        channels, budget, front_end, _ = random_true_radio(seed, elements=3, batch=(1,))
     if not errors:
         budget = replace(budget, rsi_bound=0)
     network = build_network(channels.links, budget, front_end)
@@ -30,7 +33,7 @@ def network_and_plan(seed, errors):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_gradient_in_every_variable_is_the_finite_difference(seed):
-    network, plan = network_and_plan(seed, errors=seed % 3 > 0)
+    network, plan = network_and_plan(seed, errors=seed % 3 > 0, coupled=seed % 2)
     coordinates = Coordinates(network, plan, 0)
     rng, band = np.random.default_rng(seed), plan.precoders[0].shape[1]
     point = [x + 0.1 * gaussian(rng, *x.shape) for x in coordinates.start]
@@ -52,7 +55,7 @@ def test_the_gradient_in_every_variable_is_the_finite_difference(seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_the_model_of_the_setting_is_exact_for_the_leak(seed):
-    network, plan = network_and_plan(seed, errors=False)
+    network, plan = network_and_plan(seed, errors=False, coupled=seed % 2)
     leak = network.hops[0][1]
     (wanted, _), second = network.at(plan.theta).hops
     network = replace(network, hops=[[wanted, leak], second])
@@ -65,6 +68,39 @@ def test_the_model_of_the_setting_is_exact_for_the_leak(seed):
 
     gain = 0.3 * leak.channel.shape[1] * (rate(moved) - rate(plan.theta))
     assert cost.at(plan.theta) - cost.at(moved) == pytest.approx(gain, rel=1e-8)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_cost_has_the_slope_of_the_guarantee_on_each_subcarrier(seed):
+    network, plan = network_and_plan(seed, errors=True, coupled=seed % 2)
+    network = replace(network, hops=[list(map(with_a_sure_detour, hop)) for hop in network.hops])
+    slope = Cost.of(network, plan).near(plan.theta).gradient()
+    change = 1e-6 * gaussian(np.random.default_rng(seed), *slope.shape)
+
+    def rate(theta):
+        pairs = zip(network.at(theta).hops, plan.receivers, strict=True)
+        found = [Guarantee(hop, plan.precoders, r, network.front_end, 4).rate for hop, r in pairs]
+        return slope.shape[1] * (plan.shares @ found).item()
+
+    difference = (rate(plan.theta + change) - rate(plan.theta - change)) / 2
+    assert -2 * np.vdot(slope, change).real == pytest.approx(difference, rel=1e-5)
+
+
+def with_a_sure_detour(path):
+    """A detour's error grows with the setting's largest modulus, which the cost holds still."""
+    return replace(path, detour=replace(path.detour, error_norm=0 * path.error_norm))
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_both_forms_of_the_cost_agree(seed):
+    network, plan = network_and_plan(seed, errors=True)
+    cost = Cost.of(network, plan)
+    low_rank = LeakQuadratic(*cost.near(plan.theta).factors(plan.theta))
+    settings = gaussian(np.random.default_rng(seed), 3, 1, 1, 3)
+    true = np.array([cost.at(theta) for theta in settings])
+    assert [low_rank.cost(theta[:, 0]) for theta in settings] == pytest.approx(true)
+    dense = np.diff([cost.quadratic().cost(theta[:, 0]) for theta in settings], axis=0)
+    assert dense / dense[0] == pytest.approx(np.diff(true, axis=0) / (true[1] - true[0]))
 
 
 @pytest.mark.parametrize("seed", range(3))

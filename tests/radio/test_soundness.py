@@ -6,7 +6,16 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from radio_model import decoded_rate, fixed_rates, gaussian, h, learned_rate, paths, random_radio
+from radio_model import (
+    decoded_rate,
+    fixed_rates,
+    gaussian,
+    h,
+    learned_rate,
+    paths,
+    random_radio,
+    random_true_radio,
+)
 from scipy.optimize import minimize
 
 from irsbook import Channels, ErrorBounds, LinkBudget, full_duplex, radio
@@ -50,6 +59,24 @@ def test_they_keep_it_under_errors_on_every_link_at_once(seed, hardware):
     channels, budget, front_end = random_radio(seed, elements=2, errors=True)
     design = radio.full_duplex(channels, budget, front_end, hardware=hardware, wideband=True)
     radii = {name: getattr(budget.errors, name, budget.rsi_bound) ** 0.5 for name in channels.links}
+    for hop, rate in enumerate((design.source_relay_rate, design.relay_destination_rate)):
+        worst = least(
+            lambda e, i=hop: fixed_rates(channels.links, e, design)[i], channels.links, radii, 6
+        )
+        assert worst >= rate - 1e-9 or rate == 0
+
+
+@settings(derandomize=True, deadline=None, max_examples=10)
+@given(SEEDS, st.sampled_from(["table", "table", "ideal", "phase", "1bit"]), st.booleans())
+def test_they_keep_it_on_a_true_surface_under_every_error_that_is_allowed(seed, hardware, coupled):
+    channels, budget, front_end, table = random_true_radio(seed, 3, coupled)
+    on_surface = [0.0 if coupled else 1e-3] * 4
+    budget = replace(budget, errors=ErrorBounds(1e-3, 1e-3, *on_surface))
+    hardware = table if hardware == "table" else hardware
+    design = radio.full_duplex(channels, budget, front_end, hardware=hardware, wideband=True)
+    bounds = {name: getattr(budget.errors, name, 0) for name in channels.links}
+    bounds["self_interference"] = budget.rsi_bound
+    radii = {name: bound**0.5 for name, bound in bounds.items() if bound}
     for hop, rate in enumerate((design.source_relay_rate, design.relay_destination_rate)):
         worst = least(
             lambda e, i=hop: fixed_rates(channels.links, e, design)[i], channels.links, radii, 6
