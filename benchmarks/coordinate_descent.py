@@ -21,7 +21,7 @@ from irsbook.surface.hardware import pick_states
 def rate(
     link: Channels, budget: LinkBudget, front_end: radio.FrontEnd, table: Complexes, seconds: float
 ) -> float:
-    """The guarantee of one wideband link at the best setting of as many descents as fit the time."""
+    """The guarantee of one wideband link, after as many descents as fit into the time."""
     network = build_network({name: h[None] for name, h in link.links.items()}, budget, front_end)
     cost, rng = unleaked_cost(network, Schedule()), np.random.default_rng(0)
     table = np.broadcast_to(table, (len(table), network.elements, table.shape[-1]))
