@@ -130,3 +130,9 @@ def test_a_large_surface_cancels_a_leak_in_little_memory(hardware, monkeypatch):
     unleaked = radio.full_duplex(Channels(hop, hop), *problem[1:]).rate
     assert radio.full_duplex(*problem, "off", wideband=True).rate < unleaked - 4
     assert radio.full_duplex(*problem, hardware=hardware, wideband=True).rate > unleaked - 0.05
+
+
+def test_two_bits_cancel_deeply_on_the_street_link():
+    """Rounding in stages and a tabu search reach 19.3 bit here. The beam adds about 2."""
+    scene = Scene(subcarriers=8, elements=64, isolation_db=40.8)
+    assert design(scene, hardware="2bit").rate.mean() > 20.5
