@@ -153,7 +153,7 @@ def _design(
     effort = checks.count("effort", effort, 1, 1000)
     attempts = Schedule.attempts(effort)
     given = {
-        name: read_setting("start", start, element, batch)
+        name: read_setting("start", start, searched, batch)
         for name, start in starts.items()
         if start is not None
     }

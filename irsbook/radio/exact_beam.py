@@ -18,6 +18,8 @@ from irsbook.surface.states import fitted_circles
 
 # The forecast and the order of the elements are worked out anew after so many elements.
 _FORECAST_EVERY = 4
+# Many states, antennas or subcarriers narrow the beam, so that its residuals keep to this size.
+_MOST_ENTRIES = 2**21
 
 
 def beam_search(
@@ -31,6 +33,7 @@ def beam_search(
     # The first axis of these arrays counts the ways, and the last element is rounded next.
     ways, numbers, ridge = _some(cost.near(theta[None]), elements), start[None], 0.0
     g = cost.panel.feedback(theta[None], elements)
+    most_ways = _MOST_ENTRIES // (count * ways.residual.size)
     for done, left in enumerate(range(len(elements), 0, -1)):
         checkpoint()
         if done % _FORECAST_EVERY == 0:
@@ -47,7 +50,7 @@ def beam_search(
         costs = squared_sum(residuals) - (np.abs(mended.real if count == 2 else mended) ** 2).sum(1)
 
         # A way costs more the more elements are left, and it is the last ones that need many.
-        kept = least_places(costs, 1 + width * 64 // (left + 8) ** 2)
+        kept = least_places(costs, 1 + min(width * 64 // (left + 8) ** 2, most_ways))
         parents, states = kept // count, kept % count
         d, g, outward, inward = d[parents, states], g[parents], outward[parents], inward[parents]
         row, column = g[..., -1:, :-1] * d, g[..., :-1, -1:]

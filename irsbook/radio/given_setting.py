@@ -36,7 +36,7 @@ def read_setting(name: str, value: ArrayLike, hardware: Hardware, batch: Batch) 
     allowed = hardware.nearest(theta)
     if (bad := np.abs(theta - allowed) > 10 * _ROUNDING).any():
         raise ValueError(
-            f"{name} holds {theta[bad][0]:.7g}{where(bad)}, which {hardware.name!r} hardware cannot"
+            f"{name} holds {theta[bad][0]:.7g}{where(bad)}, which the hardware cannot"
             f" take; the nearest reflection that it can is {allowed[bad][0]:.7g}"
         )
     if hardware.states is None:

@@ -18,6 +18,8 @@ The bound is quadratic in a path's error. So one of norm up to n, its ``error_no
 
 to the cost. The slope is the pull, less V E F^H on the wanted path.
 
+The book writes U and D for V and L.
+
 A gradient here is taken on each subcarrier, with respect to the conjugate: the change in the rate
 is the band's mean of 2 Re tr(gradient^H change).
 """

@@ -26,9 +26,10 @@ class Schedule:
     beam: int = 256
     walk: int = 40
     # With so few elements, the rate is estimated for a shortlist of settings. It is this long for
-    # single antennas, and shorter by the square of their number.
+    # single antennas, and shorter by the square of their number. A short one is not worth its time.
     few_elements: int = 16
     shortlist: int = 64
+    shortest_list: int = 7
     # The transceivers' starts give the relay this many times the power that its hop needs. They
     # meet a loud path muffled to these levels over the noise, with a round at each, since a search
     # would move slowly along the narrow null of the path itself.

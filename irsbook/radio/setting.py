@@ -140,23 +140,22 @@ def _first_states(
     turned = _best_start(simple, [_first_fit(cost.uncoupled(), _PHASE, schedule)], _PHASE, schedule)
     cost = replace(Cost.of(simple, turned.plan), panel=cost.panel)
     table, phases = as_table(states), turned.plan.theta[:, 0]
+    antennas = max(size for hop in network.hops for size in hop[0].channel.shape[-2:])
+    length, listed = schedule.shortlist // antennas**2, []
+    if network.elements <= schedule.few_elements and length >= schedule.shortest_list:
+        listed = [_best_of_shortlist(network, cost, table, length)]
     if schedule.seed:
         phases = scattered_phases(len(network), network.elements, schedule.seed)
     if _is_quadratic(cost, states):
-        settings = [search_states(cost.quadratic(), states, [phases], width=schedule.beam)[:, None]]
+        cheapest = search_states(cost.quadratic(), states, [phases], width=schedule.beam)[:, None]
     else:
-        settings = [exact_fit.fit_states(cost, table, phases, schedule.beam, schedule.walk)]
-    if network.elements <= schedule.few_elements:
-        settings.append(_best_of_shortlist(network, cost, table, schedule))
-    return settings
+        cheapest = exact_fit.fit_states(cost, table, phases, schedule.beam, schedule.walk)
+    return [cheapest, *listed]
 
 
-def _best_of_shortlist(
-    network: Network, cost: Cost, table: Complexes, schedule: Schedule
-) -> Complexes:
+def _best_of_shortlist(network: Network, cost: Cost, table: Complexes, length: int) -> Complexes:
     """Few elements leave much of the leak, and the cost then ranks their settings only roughly."""
-    count, antennas = len(network), max(network.hops[0][0].channel.shape[-2:])
-    settings = exact_fit.shortlist(cost, table, 1 + schedule.shortlist // antennas**2)
+    count, settings = len(network), exact_fit.shortlist(cost, table, length)
     stacked = network[np.tile(np.arange(count), len(settings))]
     rates = rough_rate(stacked.at(np.concatenate(settings))).reshape(-1, count)
     return settings[first_best(rates), np.arange(count)]

@@ -3,7 +3,7 @@
 With P + ridge I = R^H R, a cost is |offset + R z|^2, less ridge |z|^2, and R is triangular. So its
 last rows depend on the last elements alone. They are what the cost will be once the other elements,
 taken for free, have made up for those. MIMO detectors know this as the K-best search, and its order
-of the elements as the sorted QR decomposition (Wübben, Böhnke, Kühn and Kammeyer, 2003).
+of the elements as the sorted QR decomposition.
 """
 
 import numpy as np
@@ -27,6 +27,7 @@ def beam_search(matrix: NDArray, linear: NDArray, states: NDArray, width: int) -
     size, count = len(linear), len(states)
     if count == 2:  # Such elements move on a line, so only real parts can make up for an error.
         matrix, linear, states = matrix.real, linear.real, states.real
+    width = 1 + width * 4 // max(count, 4)  # Each way costs as much as it has states to try.
     ridge = least_ridge(matrix, linear, count)
     root, order = sorted_root(matrix, ridge)
     offset = solve_triangular(root, linear[order], trans="C")

@@ -92,6 +92,8 @@ def test_no_coupling_and_a_table_of_equal_rows_change_nothing(solve):
     table = np.tile([1, 1j, -1, -1j], (*channels.batch_shape, 5, 1))
     channels = Channels(**channels.links, irs_coupling=np.zeros((5, 5)))
     assert solve(channels, budget, front_end, hardware=table, wideband=True).rate == plain.rate
+    started = solve(channels, budget, front_end, hardware=table, wideband=True, start=np.ones(5))
+    assert started.rate >= plain.rate
 
 
 @pytest.mark.parametrize("solve", MODES)
@@ -146,13 +148,14 @@ def test_a_wide_beam_ranks_all_settings_and_a_walk_finds_the_first(seed):
     assert costs(walk(cost, table, start, 60)[None]) == pytest.approx(ranked[:1])
 
 
-def test_no_single_change_improves_a_fit_and_stages_beat_plain_rounding():
+def test_no_single_change_improves_a_fit_and_stages_beat_plain_rounding(monkeypatch):
+    monkeypatch.setattr(exact_fit, "_BEAM_ELEMENTS", 1)
     cost, table = cost_and_table(0, 100, 4)
     free = exact_fit.fit_free(cost, read_hardware("phase"), np.ones((1, 1, 100), complex), 30)
     plainly = exact_fit.row_numbers(table, free)
     rounded = table[:, np.arange(100), plainly].swapaxes(0, 1)
     found = exact_fit.fit_states(cost, table, free[:, 0], width=0, steps=0)
-    assert cost.at(found) < 0.7 * cost.at(rounded)
+    assert cost.at(found) < 0.65 * cost.at(rounded)
     found = exact_fit.fit_states(cost, table, free[:, 0], width=8, steps=100)
     changed = np.tile(found, (400, 1, 1))
     for k, (element, state) in enumerate(np.ndindex(100, 4)):
