@@ -60,10 +60,10 @@ class Schedule:
             beam=2048,
             walk=100,
             shortlist=256,
-            turns=20,
+            turns=16,
             turning=Round(sharpness=16, steps=25),
             worth_a_turn=2e-4,
-            finish=tuple(Round(sharpness, 2 * steps) for sharpness, steps in cls.finish),
+            finish=(*cls.finish[:-1], Round(256, 70)),
         )
         further = [
             replace(thorough, seed=seed, power_cap=cap, antenna_choices=(seed,))
