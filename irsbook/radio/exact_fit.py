@@ -15,13 +15,11 @@ from irsbook.radio.curvature import Cost
 from irsbook.radio.exact_beam import beam_search
 from irsbook.radio.exact_walk import Numbers, walk
 from irsbook.radio.panel import Rows
+from irsbook.radio.schedule import Schedule
 from irsbook.surface.continuous import interior_point, levenberg_marquardt
 from irsbook.surface.hardware import Hardware, nearest_state, pick_states
 from irsbook.surface.quadratics import LeakQuadratic, Slope
 from irsbook.surface.states import fitted_circles, stage_numbers
-
-# The most elements that the beam rounds. Its time grows with their cube.
-_BEAM_ELEMENTS = 64
 
 
 def fit_free(cost: Cost, hardware: Hardware, theta: Complexes, steps: int) -> Complexes:
@@ -37,9 +35,7 @@ def fit_free(cost: Cost, hardware: Hardware, theta: Complexes, steps: int) -> Co
     return problem.reflections(phases.theta)
 
 
-def fit_states(
-    cost: Cost, table: Complexes, phases: Complexes, width: int, steps: int
-) -> Complexes:
+def fit_states(cost: Cost, table: Complexes, phases: Complexes, schedule: Schedule) -> Complexes:
     """Round ``phases`` in stages, and the weakest elements anew by a beam. Walk on from both."""
     table = _for_each_element(table, phases.shape[1])
     centre, radius, places = fitted_circles(table)
@@ -47,7 +43,8 @@ def fit_states(
     stages = min(1 + phases.shape[1] // 12, 8)
     stage_of = stage_numbers(circles.strengths() + 1e-200, stages)
     rounded = _round_in_turn(circles, places, table, phases, stage_of)
-    last = np.argsort(stage_of, axis=1, kind="stable")[:, -_BEAM_ELEMENTS:]
+    last = np.argsort(stage_of, axis=1, kind="stable")[:, -schedule.beam_elements :]
+    width, steps = schedule.beam, schedule.walk
     beamed = [
         beam_search(cost[[k]], table, rounded[k], last[k], width)[0] for k in range(len(last))
     ]

@@ -22,8 +22,11 @@ class Schedule:
     first_coupled_steps: int = 30
     coupled_steps: int = 10
     # States are found by rounding in stages and by a beam search that keeps so many ways. A tabu
-    # search follows each. With a table or a coupling its steps are costly, and it takes so many.
+    # search follows each.
     beam: int = 256
+    # With a table or a coupling both are costly. The beam then rounds only so many elements, the
+    # weakest, and a tabu search takes only so many steps.
+    beam_elements: int = 128
     walk: int = 40
     # With so few elements, the rate is estimated for a shortlist of settings. It is this long for
     # single antennas, and shorter by the square of their number. A short one is not worth its time.
@@ -58,6 +61,7 @@ class Schedule:
         """
         thorough = cls(
             beam=2048,
+            beam_elements=256,
             walk=100,
             shortlist=256,
             turns=16,

@@ -149,7 +149,7 @@ def _first_states(
     if _is_quadratic(cost, states):
         cheapest = search_states(cost.quadratic(), states, [phases], width=schedule.beam)[:, None]
     else:
-        cheapest = exact_fit.fit_states(cost, table, phases, schedule.beam, schedule.walk)
+        cheapest = exact_fit.fit_states(cost, table, phases, schedule)
     return [cheapest, *listed]
 
 

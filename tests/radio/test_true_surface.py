@@ -18,6 +18,7 @@ from irsbook.radio.exact_beam import beam_search
 from irsbook.radio.exact_walk import walk
 from irsbook.radio.network import build_network
 from irsbook.radio.plan import plan_for
+from irsbook.radio.schedule import Schedule
 from irsbook.radio.starts import equal_powers
 from irsbook.surface import read_hardware, resonant_states
 
@@ -148,15 +149,14 @@ def test_a_wide_beam_ranks_all_settings_and_a_walk_finds_the_first(seed):
     assert costs(walk(cost, table, start, 60)[None]) == pytest.approx(ranked[:1])
 
 
-def test_no_single_change_improves_a_fit_and_stages_beat_plain_rounding(monkeypatch):
-    monkeypatch.setattr(exact_fit, "_BEAM_ELEMENTS", 1)
+def test_no_single_change_improves_a_fit_and_stages_beat_plain_rounding():
     cost, table = cost_and_table(0, 100, 4)
     free = exact_fit.fit_free(cost, read_hardware("phase"), np.ones((1, 1, 100), complex), 30)
     plainly = exact_fit.row_numbers(table, free)
     rounded = table[:, np.arange(100), plainly].swapaxes(0, 1)
-    found = exact_fit.fit_states(cost, table, free[:, 0], width=0, steps=0)
+    found = exact_fit.fit_states(cost, table, free[:, 0], Schedule(beam_elements=1, walk=0))
     assert cost.at(found) < 0.65 * cost.at(rounded)
-    found = exact_fit.fit_states(cost, table, free[:, 0], width=8, steps=100)
+    found = exact_fit.fit_states(cost, table, free[:, 0], Schedule(beam_elements=1, walk=100))
     changed = np.tile(found, (400, 1, 1))
     for k, (element, state) in enumerate(np.ndindex(100, 4)):
         changed[k, :, element] = table[:, element, state]
