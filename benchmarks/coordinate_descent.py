@@ -25,8 +25,9 @@ def rate(
     network = build_network({name: h[None] for name, h in link.links.items()}, budget, front_end)
     cost, rng = unleaked_cost(network, Schedule()), np.random.default_rng(0)
     table = np.broadcast_to(table, (len(table), network.elements, table.shape[-1]))
-    ends, deadline = [], time.perf_counter() + seconds
-    while not ends or time.perf_counter() < deadline:
+    deadline = time.perf_counter() + seconds
+    ends = [_descend(cost, table, rng)]
+    while time.perf_counter() < deadline:
         ends.append(_descend(cost, table, rng))
     best = min(ends, key=lambda theta: cost.at(theta[None]).item())
     return float(radio.full_duplex(link.at(best), budget, front_end, wideband=True).rate)
@@ -34,7 +35,7 @@ def rate(
 
 def _descend(cost: Cost, table: Complexes, rng: np.random.Generator) -> Complexes:
     """Make the best change of one element until none helps."""
-    walker = Walker(cost, table, rng.integers(table.shape[2], size=table.shape[1]))
+    walker = Walker(cost, table, rng.integers(table.shape[2], size=(table.shape[1],)))
     while (rises := walker.rises()).min() < -1e-9:
         element, state = divmod(int(rises.argmin()), table.shape[2])
         walker.move(element, state)
