@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from irsbook._runtime.arrays import Complexes, Reals
 
+# A number that was stored in single precision may be off by this share.
+SINGLE_PRECISION = 1e-6
 _Word = TypeVar("_Word", bound=str)
 
 

@@ -7,14 +7,12 @@ from typing import Any
 import numpy as np
 
 from irsbook import radio
+from irsbook._runtime import checks
 from irsbook._runtime.arrays import Complexes
 from irsbook.cli.record import entries
 from irsbook.files import Setup, StoredDesign
 from irsbook.files.patterns import state_setting
 from irsbook.model import LinkBudget
-
-# A design that was stored in single precision may be off by this share.
-_ROUNDING = 1e-6
 
 
 @dataclass
@@ -48,7 +46,7 @@ class Scorer:
             ):
                 sent = np.linalg.trace(covariance).real.reshape(*share.shape, -1).mean(axis=-1)
                 allowed, mean = getattr(budget, name), np.max(sent * time)
-                if mean > allowed * (1 + _ROUNDING):
+                if mean > allowed * (1 + checks.SINGLE_PRECISION):
                     raise ValueError(
                         f"the design breaks the power budget: it sends {mean:.7g} on average over"
                         f" time, and {name} is {allowed:.7g}"
@@ -70,7 +68,9 @@ class Scorer:
                 if reflections is None
                 else {"irs_reflections": reflections}
             )
-        if reflections is None and np.allclose(hardware.nearest(setting), setting, atol=_ROUNDING):
+        if reflections is None and np.allclose(
+            hardware.nearest(setting), setting, atol=checks.SINGLE_PRECISION
+        ):
             return {"irs_setting": setting, "hardware": hardware}
         states = stored.states(channels, wideband=self.wideband) if self.names_hardware else None
         if states is None or hardware.states is None or states.max() >= hardware.states.shape[-1]:

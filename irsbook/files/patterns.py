@@ -13,7 +13,7 @@ from irsbook.files.formats import TABLE_SUFFIXES, FileName, blaming
 from irsbook.files.loading import Reading
 from irsbook.files.names import letters, variables_of
 from irsbook.files.variables import Variable, shape_text
-from irsbook.surface.hardware import MAX_STATES, Hardware, as_table, pick_states, read_hardware
+from irsbook.surface.hardware import MAX_STATES, Hardware, read_hardware, state_reflections
 
 _TURNS = {"degrees": 360.0, "radians": 2 * np.pi}
 # Patterns with more different phases than this are taken for those of a continuous element.
@@ -138,12 +138,6 @@ def interpret(
     numbering = replace(numbering, places=patterns.places, signed=bool(levels.real.min() < 0))
     notes = [f"{patterns.variable}: {own_note}" for own_note in patterns.variable.notes]
     return reflections, numbering, notes if sure else [*notes, note]
-
-
-def state_reflections(hardware: Hardware, states: NDArray[np.int64]) -> Complexes:
-    """What the states ``(..., irs)`` reflect, as ``(..., subcarriers or 1, irs)``."""
-    assert hardware.states is not None
-    return pick_states(as_table(hardware.states), states[..., None, :])
 
 
 def state_setting(hardware: Hardware, states: NDArray[np.int64]) -> Complexes:

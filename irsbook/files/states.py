@@ -7,6 +7,7 @@ from itertools import permutations
 import numpy as np
 from numpy.typing import NDArray
 
+from irsbook._runtime import checks
 from irsbook._runtime.arrays import Complexes
 from irsbook._runtime.terminal import printable
 from irsbook.files import doubts
@@ -18,8 +19,6 @@ from irsbook.files.loading import Reading
 from irsbook.files.variables import Variable, shape_text
 
 _AXES = ("subcarriers", "elements", "states")
-# A modulus this close above 1 is a 1 that was rounded.
-_MOST = 1 + 1e-6
 # Between two points that are further apart in phase, a resonance may hide.
 _COARSE_DEGREES = 45
 
@@ -189,7 +188,7 @@ def _interpolated(
 
 def _check_moduli(table: Complexes, variables: list[Variable]) -> None:
     peaks = np.abs(table).max(axis=(0, 1))
-    if (peak := peaks.max()) <= _MOST:
+    if (peak := peaks.max()) <= 1 + checks.SINGLE_PRECISION:
         return
     variable = variables[peaks.argmax() if len(variables) > 1 else 0]
     remedy = (

@@ -14,7 +14,7 @@ from irsbook.radio.network import Network, Path
 from irsbook.radio.panel import Panel, Reflection, Rows
 from irsbook.radio.plan import Plan
 from irsbook.radio.receivers import antenna_powers, combiner_and_weights
-from irsbook.surface.quadratics import DenseQuadratic, LeakQuadratic, Quadratic
+from irsbook.surface.quadratics import DenseQuadratic, LeakQuadratic, Quadratic, squared_sum
 
 # Up to so many elements, a matrix with an entry for each pair is quicker than its root.
 SMALL = 400
@@ -155,12 +155,6 @@ class Tangent(NamedTuple):
             return LeakQuadratic.of(*self.factors(theta))
         matrix = self.matrix()
         return DenseQuadratic.of(matrix, self.gradient().sum(axis=1) - (theta @ matrix.mT)[:, 0])
-
-
-def squared_sum(values: Complexes) -> Reals:
-    """For each link."""
-    flat = values.reshape(len(values), -1)
-    return np.vecdot(flat, flat).real
 
 
 def _terms(

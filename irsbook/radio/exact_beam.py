@@ -10,10 +10,11 @@ from scipy.linalg import solve_triangular
 
 from irsbook._runtime.arrays import Complexes
 from irsbook._runtime.parallel import checkpoint
-from irsbook.radio.curvature import Cost, Tangent, squared_sum
+from irsbook.radio.curvature import Cost, Tangent
 from irsbook.radio.exact_walk import Numbers
 from irsbook.surface.beam import least_places, least_ridge, sorted_root
 from irsbook.surface.hardware import pick_states
+from irsbook.surface.quadratics import squared_sum
 from irsbook.surface.states import fitted_circles
 
 # The forecast and the order of the elements are worked out anew after so many elements.

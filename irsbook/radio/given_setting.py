@@ -8,10 +8,13 @@ from irsbook._runtime.arrays import Complexes
 from irsbook.model.multiport import TOLERANCE
 from irsbook.radio.batch import Batch
 from irsbook.radio.network import INWARD, OUTWARD
-from irsbook.surface.hardware import Hardware, HardwareLike, as_table, pick_states, read_hardware
-
-# A setting that was stored in single precision may be off by so much.
-_ROUNDING = 1e-6
+from irsbook.surface.hardware import (
+    Hardware,
+    HardwareLike,
+    as_table,
+    read_hardware,
+    state_reflections,
+)
 
 
 def fitting_hardware(value: HardwareLike, batch: Batch) -> Hardware:
@@ -32,9 +35,9 @@ def fitting_hardware(value: HardwareLike, batch: Batch) -> Hardware:
 def read_setting(name: str, value: ArrayLike, hardware: Hardware, batch: Batch) -> Complexes:
     """What a setting reflects: the links' axes, the subcarriers or 1, and the elements."""
     hint = "; one setting serves the whole band" * batch.wideband
-    theta = _read(name, value, batch.shape, batch, hint, _ROUNDING)
+    theta = _read(name, value, batch.shape, batch, hint, checks.SINGLE_PRECISION)
     allowed = hardware.nearest(theta)
-    if (bad := np.abs(theta - allowed) > 10 * _ROUNDING).any():
+    if (bad := np.abs(theta - allowed) > 10 * checks.SINGLE_PRECISION).any():
         raise ValueError(
             f"{name} holds {theta[bad][0]:.7g}{where(bad)}, which the hardware cannot"
             f" take; the nearest reflection that it can is {allowed[bad][0]:.7g}"
@@ -43,7 +46,7 @@ def read_setting(name: str, value: ArrayLike, hardware: Hardware, batch: Batch) 
         return (theta if hardware.name == "ideal" else allowed)[..., None, :]
     numbers = hardware.state_numbers(theta)
     assert numbers is not None
-    return pick_states(as_table(hardware.states), numbers[..., None, :])
+    return state_reflections(hardware, numbers)
 
 
 def read_reflections(value: ArrayLike, batch: Batch) -> Complexes:

@@ -9,7 +9,7 @@ from irsbook._runtime.arrays import Complexes, Reals
 from irsbook.model import LinkBudget
 from irsbook.model.options import PowerRule
 from irsbook.radio.front_end import FrontEnd
-from irsbook.surface.hardware import Hardware, pick_states
+from irsbook.surface.hardware import Hardware, state_reflections
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -78,8 +78,8 @@ class Design:
         if (setting := getattr(self, name)) is None:
             return None
         theta = setting[..., None, :]
-        if self._numbers and self._hardware.states is not None:
-            theta = pick_states(self._hardware.states, self._numbers[name][..., None, :])
+        if self._numbers:
+            theta = state_reflections(self._hardware, self._numbers[name])
         shape = (*self.source_covariance.shape[:-2], setting.shape[-1])
         return np.broadcast_to(theta if self.wideband else theta[..., 0, :], shape)
 

@@ -24,8 +24,6 @@ from irsbook.radio.transceivers import tune_receiver
 from irsbook.surface.hardware import HardwareLike
 
 NATS_PER_BIT = np.log(2)
-# A design that was stored in single precision may be off by this share.
-_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -157,14 +155,14 @@ def _covariance(node: str, value: ArrayLike, size: int, power: float, batch: Bat
     name, shape = f"{node}_covariance", batch.channels.batch_shape
     matrix = checks.matrices(name, value, (size, size))
     spread = broadcast(name, matrix, (*shape, size, size), "")
-    slack = _ROUNDING * np.abs(matrix).max(axis=(-2, -1))
+    slack = checks.SINGLE_PRECISION * np.abs(matrix).max(axis=(-2, -1))
     if (bad := np.abs(matrix - adjoint(matrix)).max(axis=(-2, -1)) > slack).any():
         raise ValueError(f"{name} is not Hermitian{where(bad)}; for a precoder F, give F @ F^H")
     if (bad := np.linalg.eigvalsh(matrix)[..., 0] < -size * slack).any():
         raise ValueError(f"{name} is not positive semidefinite{where(bad)}")
     sent = np.linalg.trace(spread).real
     sent = sent.mean(axis=-1) if batch.wideband else sent
-    if (bad := sent > power * (1 + _ROUNDING)).any():
+    if (bad := sent > power * (1 + checks.SINGLE_PRECISION)).any():
         raise ValueError(
             f"{name} breaks the power budget{where(bad)}: its trace is {sent[bad].flat[0]:.7g}"
             f"{' in the mean over the band' * batch.wideband}, and {node}_power is {power:.7g}"

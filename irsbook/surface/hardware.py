@@ -13,8 +13,6 @@ from irsbook.model.options import HardwareName
 MAX_BITS = 8
 MAX_STATES = 2**MAX_BITS
 NAMES = get_args(HardwareName)
-# A modulus this close above 1 is a 1 that was stored in single precision.
-_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -169,6 +167,12 @@ def pick_states(states: Complexes, numbers: NDArray[np.int64]) -> Complexes:
     return np.take_along_axis(spread, np.broadcast_to(numbers, shape)[..., None], -1)[..., 0]
 
 
+def state_reflections(hardware: Hardware, states: NDArray[np.int64]) -> Complexes:
+    """What the states ``(..., irs)`` reflect, as ``(..., subcarriers or 1, irs)``."""
+    assert hardware.states is not None
+    return pick_states(as_table(hardware.states), states[..., None, :])
+
+
 def nearest_state(states: Complexes, values: NDArray) -> NDArray[np.int64]:
     """The number of the state that is nearest to each value; the first of equals.
 
@@ -204,7 +208,7 @@ def _listed_states(value: ArrayLike) -> Complexes:
         )
     checks.finite("hardware", states)
     moduli = np.abs(states)
-    if moduli.max() > 1 + _ROUNDING:
+    if moduli.max() > 1 + checks.SINGLE_PRECISION:
         *place, number = index = np.unravel_index(moduli.argmax(), states.shape)
         where = f" on subcarrier {place[0]} of element {place[1]}" if place else ""
         raise ValueError(

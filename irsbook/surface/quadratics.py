@@ -71,7 +71,7 @@ class LeakQuadratic:
 
     def cost(self, theta: Complexes) -> Reals:
         """The value of each problem."""
-        return _squared_norm(self._residual(theta).reshape(len(theta), -1))
+        return squared_sum(self._residual(theta))
 
     def gradient(self, theta: Complexes) -> Complexes:
         """P theta + q."""
@@ -235,6 +235,11 @@ def cheapest(problem: Quadratic, settings: list[Complexes]) -> Complexes:
     """For each problem, the setting that costs least; of equals, the first."""
     winners = np.argmin([problem.cost(theta) for theta in settings], axis=0)
     return np.choose(winners[:, None], settings)
+
+
+def squared_sum(values: Complexes) -> Reals:
+    """The sum of all squared moduli, for each problem of a stack."""
+    return _squared_norm(values.reshape(len(values), -1))
 
 
 def _complete_square(matrix: Complexes, linear: Complexes) -> tuple[Complexes, Complexes, float]:
